@@ -14,7 +14,7 @@ from tempfile import TemporaryFile
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from xl_ipmps.books.book import Book, Placement
-from xl_ipmps.inputs.grid import Grid
+from xl_ipmps.cells.grid import Grid
 from xl_ipmps.inputs.last_plan import last_operations
 from xl_ipmps.inputs.reader import read_grids
 from xl_ipmps.inputs.reading import Reading

@@ -13,7 +13,7 @@ from tests.support.live_excel import attach, running_libreoffice
 from tests.support.plants import random_features, random_plant
 from xl_ipmps.books.file import FileBook
 from xl_ipmps.books.live import LiveBook
-from xl_ipmps.inputs.grid import ErrorValue
+from xl_ipmps.cells.grid import ErrorValue
 from xl_ipmps.inputs.reader import read_grids
 from xl_ipmps.inputs.values.text import as_text
 

@@ -9,8 +9,8 @@ import pandas as pd
 import pytest
 
 from tests.support.grids import MATRIX, PLANT, PRODUCTS, RESOURCES, ROUTING
+from xl_ipmps.cells.grid import ErrorValue
 from xl_ipmps.inputs.frames import read_frames
-from xl_ipmps.inputs.grid import ErrorValue
 from xl_ipmps.inputs.rows import cell_value, grid_from_rows
 from xl_ipmps.plant.errors import InputError
 

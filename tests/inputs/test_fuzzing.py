@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from tests.support.disguises import HEADERS, disguised
 from tests.support.grids import PRODUCTS, book, with_column
 from tests.support.plants import random_features, random_plant
-from xl_ipmps.inputs.grid import ErrorValue, Percentage, Uncalculated
+from xl_ipmps.cells.grid import ErrorValue, Percentage, Uncalculated
 from xl_ipmps.inputs.reader import read_grids
 from xl_ipmps.inputs.tables import amounts
 from xl_ipmps.inputs.tables.step_numbers import step_number

@@ -24,7 +24,8 @@ from tests.support.grids import (
     with_cell,
     with_column,
 )
-from xl_ipmps.inputs.grid import Area, NamedTable
+from xl_ipmps.cells.area import Area
+from xl_ipmps.cells.grid import NamedTable
 from xl_ipmps.inputs.reader import read_grids, read_tables
 
 BLANK = [[]]

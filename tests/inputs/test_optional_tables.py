@@ -13,7 +13,7 @@ from tests.support.grids import (
     with_cell,
     with_column,
 )
-from xl_ipmps.inputs.grid import Percentage
+from xl_ipmps.cells.grid import Percentage
 from xl_ipmps.plant.problem import Changeover
 from xl_ipmps.plant.scenario import Change, Scenario
 

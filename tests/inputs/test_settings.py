@@ -16,7 +16,7 @@ from tests.support.grids import (
     settings,
     with_column,
 )
-from xl_ipmps.inputs.grid import Percentage
+from xl_ipmps.cells.grid import Percentage
 from xl_ipmps.plant.calendar import Calendar
 from xl_ipmps.plant.problem import Settings
 

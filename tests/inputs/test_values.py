@@ -18,7 +18,7 @@ from tests.support.grids import (
     with_cell,
     with_column,
 )
-from xl_ipmps.inputs.grid import ErrorValue, Percentage, Uncalculated
+from xl_ipmps.cells.grid import ErrorValue, Percentage, Uncalculated
 
 
 def priced(*prices):

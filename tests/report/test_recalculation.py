@@ -12,7 +12,7 @@ from tests.report.cases import AWKWARD_NAMES, job_shop, queued_plan, workshop
 from tests.support.libreoffice import convert, convert_all
 from tests.support.plants import plant, product
 from xl_ipmps.books.render import render
-from xl_ipmps.inputs.grid import ErrorValue, Percentage
+from xl_ipmps.cells.grid import ErrorValue, Percentage
 from xl_ipmps.plant.calendar import Calendar
 from xl_ipmps.plant.errors import Finding
 from xl_ipmps.report.freshness import CHANGED, InputArea

@@ -5,7 +5,7 @@ from datetime import timedelta
 from itertools import pairwise
 
 from tests.support.grids import sheet, turned
-from xl_ipmps.inputs.grid import Area
+from xl_ipmps.cells.area import Area
 
 HEADERS = {
     "product": ["Product", "Item", "SKU", "Part no.", "Product name"],

@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from xl_ipmps.report.area import Area
+from xl_ipmps.cells.area import Area
 from xl_ipmps.report.chart import Chart, Series
 from xl_ipmps.report.sheet import Formula, Page, Sheet, Style, Table, Validation, ValueRule
 

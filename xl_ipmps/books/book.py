@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Protocol
 from xl_ipmps.plant.errors import IpmpsError
 
 if TYPE_CHECKING:
-    from xl_ipmps.inputs.grid import Grid
+    from xl_ipmps.cells.grid import Grid
     from xl_ipmps.report.sheet import Sheet
 
 

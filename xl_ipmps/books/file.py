@@ -18,7 +18,7 @@ from xl_ipmps.books.formats.detection import explained
 from xl_ipmps.books.formats.xlsx import read_schedule
 from xl_ipmps.books.source import Source, read_source
 from xl_ipmps.books.stamps import STAMP_NAME, results_stamp
-from xl_ipmps.inputs.grid import Grid
+from xl_ipmps.cells.grid import Grid
 from xl_ipmps.plant.errors import InputError
 
 if TYPE_CHECKING:
@@ -173,7 +173,7 @@ class FileBook:
     def _compose(
         self, destination: Destination, sheets: Sequence[Sheet], into: bytes | None
     ) -> tuple[bytes, Placement]:
-        from xl_ipmps.books.graft.workbook import Graft
+        from xl_ipmps.books.merge.workbook import Merge
         from xl_ipmps.books.render import render
 
         base = into or self._source.content or destination.content
@@ -183,16 +183,16 @@ class FileBook:
         # A part that reading had no need of may turn out to be damaged only now.
         origin = self.path if self.holds_input else destination.path
         with explained(origin):
-            graft = Graft(base)
-            named = graft.name(sheets)
-        rendered = render(named, dates_from_1904=graft.date_1904)
+            merge = Merge(base)
+            named = merge.name(sheets)
+        rendered = render(named, dates_from_1904=merge.date_1904)
         with explained(origin):
-            graft.place(named, rendered)
+            merge.place(named, rendered)
             if into is None and self.holds_input:
-                graft.make_copy(destination.path.suffix)
-                graft.seal()
-            content = graft.to_bytes()
-        return content, Placement(destination.path, _names(named), tuple(graft.notices))
+                merge.make_copy(destination.path.suffix)
+                merge.seal()
+            content = merge.to_bytes()
+        return content, Placement(destination.path, _names(named), tuple(merge.notices))
 
 
 def _names(sheets: Sequence[Sheet]) -> dict[str, str]:

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import re
-from datetime import datetime, timedelta
+from datetime import timedelta
 from enum import Enum, auto
 from functools import lru_cache
 
-from xl_ipmps.inputs.grid import ErrorValue, Percentage, Value
+from xl_ipmps.cells.dates import from_serial
+from xl_ipmps.cells.grid import ErrorValue, Percentage, Value
 
 
 class Kind(Enum):
@@ -83,18 +84,9 @@ def typed_number(number: float | ErrorValue, kind: Kind, date_1904: bool = False
         return Percentage(number)
     try:
         if kind is Kind.DATE:
-            return _date(number, date_1904) if number >= 0 else number
+            return from_serial(number, date_1904) if number >= 0 else number
         span = TimeSpan(seconds=number * _SECONDS_IN[kind])
     except (OverflowError, ValueError):
         return number
     span.number = number
     return span
-
-
-def _date(serial: float, date_1904: bool) -> datetime:
-    # Files keep 15 digits, which for today's dates is exact to the millisecond and no further.
-    elapsed = timedelta(milliseconds=round(serial * 86_400_000))
-    if date_1904:
-        return datetime(1904, 1, 1) + elapsed
-    # Excel counts a 29 February 1900 that never was.
-    return datetime(1899, 12, 31 if serial < 60 else 30) + elapsed

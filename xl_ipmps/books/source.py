@@ -9,7 +9,7 @@ from xl_ipmps.books.formats.archive import Archive
 from xl_ipmps.books.formats.detection import Format, detect, explained, read_content, read_workbook
 from xl_ipmps.books.formats.folders import read_files, read_folder
 from xl_ipmps.books.formats.xlsx_workbook import XlsxWorkbook
-from xl_ipmps.inputs.grid import Grid
+from xl_ipmps.cells.grid import Grid
 from xl_ipmps.inputs.layout.naming import is_table_name
 
 WRITABLE_SUFFIXES = (".xlsx", ".xlsm")

@@ -12,7 +12,7 @@ from itertools import product
 from typing import Any, NamedTuple, NoReturn
 
 from xl_ipmps.books.number_formats import Kind, code_kind, typed_number
-from xl_ipmps.inputs.grid import ErrorValue, Grid, Value
+from xl_ipmps.cells.grid import ErrorValue, Grid, Value
 from xl_ipmps.inputs.rows import grid_from_rows
 from xl_ipmps.plant.errors import Finding, InputError
 

@@ -11,9 +11,9 @@ from functools import lru_cache
 from hashlib import sha256
 from typing import Any, NamedTuple
 
+from xl_ipmps.cells.grid import Grid
 from xl_ipmps.excel.arguments import grid_of, is_given, place_of
 from xl_ipmps.excel.solves import Solves, Work
-from xl_ipmps.inputs.grid import Grid
 from xl_ipmps.inputs.reader import read_tables
 from xl_ipmps.inputs.reading import Reading
 from xl_ipmps.plant.errors import Finding, InputError

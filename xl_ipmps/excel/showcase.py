@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+from xl_ipmps.cells.area import Area, address, on_sheet
 from xl_ipmps.excel.spills import QUANTITY_HEADERS, SCHEDULE_HEADERS
 from xl_ipmps.plant.problem import Problem
 from xl_ipmps.report import layout, theme
-from xl_ipmps.report.area import Area, address, on_sheet
 from xl_ipmps.report.gantt.grid import plain_rules
 from xl_ipmps.report.sheet import Block, Formula, Page, Sheet, Span, Style, stored
 from xl_ipmps.templates import example_problem, input_sheets

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
-from xl_ipmps.inputs.grid import Grid
+from xl_ipmps.cells.grid import Grid
 from xl_ipmps.inputs.reader import read_tables
 from xl_ipmps.inputs.reading import Reading
 from xl_ipmps.inputs.rows import grid_from_rows

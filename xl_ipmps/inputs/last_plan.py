@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 
-from xl_ipmps.inputs.grid import Grid, Value
+from xl_ipmps.cells.grid import Grid, Value
 from xl_ipmps.inputs.layout.page import Page
 from xl_ipmps.inputs.limits import LARGEST_NUMBER
 from xl_ipmps.inputs.values.text import as_text, header_key

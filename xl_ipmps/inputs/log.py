@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from xl_ipmps.inputs.grid import Cell, Value
+from xl_ipmps.cells.grid import Cell, Value
 from xl_ipmps.inputs.values.text import Unreadable, quoted, shown
 from xl_ipmps.plant.errors import Finding, InputError
 

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
-from xl_ipmps.inputs.account import area_text, give_account, source_area
-from xl_ipmps.inputs.grid import Grid
+from xl_ipmps.cells.grid import Grid
 from xl_ipmps.inputs.layout import vocabulary as v
 from xl_ipmps.inputs.layout.choice import Survey
 from xl_ipmps.inputs.layout.labels import Labels
@@ -14,6 +13,7 @@ from xl_ipmps.inputs.layout.vocabulary import Kind
 from xl_ipmps.inputs.locate import Tables, locate, unread_pages
 from xl_ipmps.inputs.log import Log
 from xl_ipmps.inputs.reading import Reading, Sources
+from xl_ipmps.inputs.reading_notes import area_text, note_reading, source_area
 from xl_ipmps.inputs.settings import by_hand, values
 from xl_ipmps.inputs.settings.calendar import read_calendar
 from xl_ipmps.inputs.settings.entries import Entries
@@ -72,7 +72,7 @@ def _read(pages: Sequence[Page], assigned: Mapping[Kind, Sequence[Page]]) -> Rea
     tables = locate(survey, entries, log)
     by_hand.check_mapped_headers(entries, tables.present)
     problem = _problem(tables, entries, labels)
-    _give_accounts(pages, tables, entries)
+    _note_reading(pages, tables, entries)
     areas = (*(source_area(table, tables.present) for table in tables.present), *entries.areas)
     return Reading(problem, tuple(log.warnings), tuple(log.notes), Sources(areas))
 
@@ -122,11 +122,11 @@ def _check_for_rows(tables: Tables) -> None:
             table.log.error(table.header.corner, message, "Fill it in below its header.")
 
 
-def _give_accounts(pages: Sequence[Page], tables: Tables, entries: Entries) -> None:
+def _note_reading(pages: Sequence[Page], tables: Tables, entries: Entries) -> None:
     log = entries.log
     earlier, log.notes = log.notes, {}
     for table in tables.present:
-        give_account(table, tables.present)
+        note_reading(table, tables.present)
     for source in entries.areas:
         found = [entry for entry in entries.found if entry.cell.sheet == source.sheet]
         said = dict.fromkeys(f"{entry.label.text} {quoted(entry.value)}" for entry in found)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from xl_ipmps.inputs.grid import Area
+from xl_ipmps.cells.area import Area
 from xl_ipmps.plant.errors import Finding
 from xl_ipmps.plant.problem import Problem
 

@@ -8,7 +8,7 @@ from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from numbers import Real
 
-from xl_ipmps.inputs.grid import ErrorValue, Grid, Percentage, Uncalculated, Value
+from xl_ipmps.cells.grid import ErrorValue, Grid, Percentage, Uncalculated, Value
 
 # Windows hands over an error cell as the status code 0x800A0000 plus Excel's number for the error.
 _COM_BASE = 0x800A0000 - 2**32

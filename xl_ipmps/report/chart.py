@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Literal
 
-from xl_ipmps.report.area import Area
+from xl_ipmps.cells.area import Area
 
 
 @dataclass(frozen=True)

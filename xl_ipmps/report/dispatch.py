@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
+from xl_ipmps.cells.area import address
 from xl_ipmps.plant.plan import Operation, Plan
 from xl_ipmps.plant.problem import Problem
 from xl_ipmps.report import layout, theme
-from xl_ipmps.report.area import address
 from xl_ipmps.report.features import Features, calendar_until
 from xl_ipmps.report.layout import Column
 from xl_ipmps.report.machines import machine_label, machines

@@ -10,7 +10,7 @@ from collections.abc import Mapping, Sequence
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
-from xl_ipmps.report.area import LAST_COLUMN, LAST_ROW, Area, on_sheet
+from xl_ipmps.cells.area import LAST_COLUMN, LAST_ROW, Area, on_sheet
 from xl_ipmps.report.sheet import Formula, Scalar, Sheet, Span
 
 CHANGED = "The inputs have changed since this plan was solved. Solve again."

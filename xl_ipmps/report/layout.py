@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import NamedTuple
 
+from xl_ipmps.cells.area import Area, on_sheet
 from xl_ipmps.report import theme
-from xl_ipmps.report.area import Area, on_sheet
 from xl_ipmps.report.sheet import Formula, Line, Page, Sheet, Span, Style, Value, stored
 
 _LONGEST_LARGE_FIGURE = 12

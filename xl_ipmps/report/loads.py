@@ -6,10 +6,10 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from xl_ipmps.cells.area import Area, address
 from xl_ipmps.plant.plan import Plan
 from xl_ipmps.plant.problem import Problem, Resource
 from xl_ipmps.report import layout, theme
-from xl_ipmps.report.area import Area, address
 from xl_ipmps.report.features import Features
 from xl_ipmps.report.layout import Column
 from xl_ipmps.report.sheet import DataBar, FormulaRule, Sheet

@@ -5,10 +5,10 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
+from xl_ipmps.cells.area import Area, address
 from xl_ipmps.plant.plan import Plan
 from xl_ipmps.plant.problem import Problem, Product
 from xl_ipmps.report import layout, theme
-from xl_ipmps.report.area import Area, address
 from xl_ipmps.report.layout import Column
 from xl_ipmps.report.sheet import Formula, FormulaRule, Sheet, Style, Value
 

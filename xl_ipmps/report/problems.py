@@ -6,9 +6,9 @@ import math
 import re
 from collections.abc import Sequence
 
+from xl_ipmps.cells.area import address
 from xl_ipmps.plant.errors import Finding
 from xl_ipmps.report import layout, theme
-from xl_ipmps.report.area import address
 from xl_ipmps.report.layout import Column
 from xl_ipmps.report.sheet import FormulaRule, Sheet, Span, Style, Value
 from xl_ipmps.report.wording import counted

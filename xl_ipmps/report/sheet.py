@@ -12,7 +12,7 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Literal, NamedTuple
 
-from xl_ipmps.report.area import Area
+from xl_ipmps.cells.area import Area
 from xl_ipmps.report.chart import Chart
 
 Scalar = str | float | bool | datetime | None

@@ -6,11 +6,11 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import datetime
 
+from xl_ipmps.cells.area import Area
 from xl_ipmps.plant.errors import Finding
 from xl_ipmps.plant.plan import Plan
 from xl_ipmps.plant.problem import Problem
 from xl_ipmps.report import layout, theme, wording
-from xl_ipmps.report.area import Area
 from xl_ipmps.report.features import Features, calendar_until
 from xl_ipmps.report.freshness import InputArea, watch
 from xl_ipmps.report.layout import Figure

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import textwrap
 
+from xl_ipmps.cells.area import Area
 from xl_ipmps.report import layout, theme
-from xl_ipmps.report.area import Area
 from xl_ipmps.report.sheet import Page, Sheet, Span, Style
 from xl_ipmps.templates.columns import SETTINGS, TABLES
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from datetime import datetime, time
 
+from xl_ipmps.cells.area import Area
 from xl_ipmps.plant.problem import Problem
 from xl_ipmps.report import layout, theme
-from xl_ipmps.report.area import Area
 from xl_ipmps.report.sheet import Page, Scalar, Sheet, Span, Style, Table, Validation
 from xl_ipmps.templates.columns import CHANGES, TABLES, Column, InputTable, Kind
 from xl_ipmps.templates.rows import Entry, Row, Share, table_rows

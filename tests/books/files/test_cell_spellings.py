@@ -13,7 +13,8 @@ from python_calamine import CalamineWorkbook
 from tests.support import binary_workbooks as binary
 from tests.support.raw_workbooks import ods_parts, xlsx, xlsx_parts, zipped
 from xl_ipmps.books.number_formats import Kind, code_kind, format_kind, typed_number
-from xl_ipmps.inputs.grid import Area, ErrorValue, NamedTable, Percentage, Uncalculated
+from xl_ipmps.cells.area import Area
+from xl_ipmps.cells.grid import ErrorValue, NamedTable, Percentage, Uncalculated
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from xl_ipmps.books.file import FileBook
 from xl_ipmps.books.formats.delimited import read_delimited
-from xl_ipmps.inputs.grid import ErrorValue
+from xl_ipmps.cells.grid import ErrorValue
 from xl_ipmps.plant.errors import InputError
 
 ROWS = [["Product", "Time, min", "After"], ["Fräse", "1,5", "10;20"], ['a"b\nc', "2,25 €", "10"]]

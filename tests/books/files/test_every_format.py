@@ -10,7 +10,8 @@ from tests.support.ooxml import parts
 from tests.support.raw_workbooks import as_strict, zipped
 from tests.support.sample_sheets import sample_sheets
 from xl_ipmps.books.file import FileBook
-from xl_ipmps.inputs.grid import Area, ErrorValue, NamedTable, Percentage
+from xl_ipmps.cells.area import Area
+from xl_ipmps.cells.grid import ErrorValue, NamedTable, Percentage
 
 MORNING = datetime(2027, 1, 4, 6, 30)
 # What is typed, its number format, a formula's result, and what must be read.

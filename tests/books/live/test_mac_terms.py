@@ -8,7 +8,7 @@ import pytest
 from xlwings import mac_dict
 
 from xl_ipmps.books.live.platforms import Mac, Windows, platform_of
-from xl_ipmps.inputs.grid import ErrorValue
+from xl_ipmps.cells.grid import ErrorValue
 
 PROPERTIES = {name for name, _ in mac_dict.properties + mac_dict.elements}
 COMMANDS = {name: {key for key, _ in keys} for name, _, keys in mac_dict.commands}

@@ -13,7 +13,7 @@ import xl_ipmps
 from benchmarks.generator import from_name
 from xl_ipmps.books.file import FileBook
 from xl_ipmps.books.live import LiveBook
-from xl_ipmps.report.area import Area
+from xl_ipmps.cells.area import Area
 from xl_ipmps.report.chart import Chart, Series
 from xl_ipmps.report.freshness import CHANGED
 from xl_ipmps.report.results import result_sheets

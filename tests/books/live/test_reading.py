@@ -12,7 +12,7 @@ from benchmarks.generator import from_name
 from xl_ipmps.books.file import FileBook
 from xl_ipmps.books.formats import limits
 from xl_ipmps.books.live import LiveBook
-from xl_ipmps.inputs.grid import ErrorValue, Percentage
+from xl_ipmps.cells.grid import ErrorValue, Percentage
 from xl_ipmps.templates import example_problem
 
 

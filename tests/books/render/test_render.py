@@ -11,9 +11,9 @@ from python_calamine import CalamineWorkbook
 from tests.report.cases import AWKWARD_NAMES, opened, workshop
 from tests.support.ooxml import faults, parts
 from xl_ipmps.books.render import render
+from xl_ipmps.cells.area import Area
 from xl_ipmps.plant.errors import Finding
 from xl_ipmps.report import layout
-from xl_ipmps.report.area import Area
 from xl_ipmps.report.chart import Chart, Series
 from xl_ipmps.report.freshness import InputArea
 from xl_ipmps.report.problems import problems_sheet

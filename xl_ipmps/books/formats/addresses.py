@@ -6,7 +6,7 @@ import re
 from functools import lru_cache
 
 from xl_ipmps.books.formats import limits
-from xl_ipmps.inputs.grid import Area
+from xl_ipmps.cells.area import Area
 
 _CELL = r"\$?([A-Za-z]{1,3})\$?([1-9]\d{0,6})"
 _AREA = re.compile(f"{_CELL}(?::{_CELL})?")

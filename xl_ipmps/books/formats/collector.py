@@ -9,7 +9,8 @@ from itertools import islice
 from typing import NamedTuple
 
 from xl_ipmps.books.formats import limits
-from xl_ipmps.inputs.grid import Area, ErrorValue, Grid, NamedTable, Value
+from xl_ipmps.cells.area import Area
+from xl_ipmps.cells.grid import ErrorValue, Grid, NamedTable, Value
 
 Row = Mapping[int, Value]
 

@@ -11,7 +11,7 @@ from itertools import chain, islice
 
 from xl_ipmps.books.formats import limits
 from xl_ipmps.books.formats.collector import Collector
-from xl_ipmps.inputs.grid import Grid, Value
+from xl_ipmps.cells.grid import Grid, Value
 from xl_ipmps.inputs.rows import cell_value
 
 # On a tie the earlier wins: a comma is the likeliest to stand inside a value.

@@ -15,7 +15,7 @@ from xml.parsers.expat import ExpatError
 from xl_ipmps.books.formats import limits
 from xl_ipmps.books.formats.archive import Archive
 from xl_ipmps.books.formats.encodings import unicode_encoding
-from xl_ipmps.inputs.grid import Grid
+from xl_ipmps.cells.grid import Grid
 from xl_ipmps.plant.errors import Finding, InputError
 
 

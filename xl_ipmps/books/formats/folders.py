@@ -10,7 +10,7 @@ from xl_ipmps.books.formats import encodings, limits
 from xl_ipmps.books.formats.collector import within_limits
 from xl_ipmps.books.formats.delimited import read_delimited
 from xl_ipmps.books.formats.detection import Format, detect, explained, read_content
-from xl_ipmps.inputs.grid import Grid
+from xl_ipmps.cells.grid import Grid
 
 
 def read_folder(folder: Path) -> list[Grid]:

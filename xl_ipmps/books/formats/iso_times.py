@@ -6,6 +6,7 @@ import re
 from datetime import datetime, time, timedelta
 
 from xl_ipmps.books.number_formats import Kind
+from xl_ipmps.cells.dates import as_duration
 
 _DURATION = re.compile(r"(-?)P(?:(\d+)D)?(?:T(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?)?")
 
@@ -23,16 +24,8 @@ def iso_moment(
         return _rounded(datetime.combine(datetime.min, clock, None) - datetime.min)
     moment = datetime.fromisoformat(text).replace(tzinfo=None)
     if kind is Kind.DAYS:
-        return _rounded(moment - _day_zero(moment, date_1904))
+        return _rounded(as_duration(moment, date_1904))
     return datetime.min + _rounded(moment - datetime.min)
-
-
-def _day_zero(moment: datetime, date_1904: bool) -> datetime:
-    """Excel spells 40:00 as it shows it among dates: 16:00 on 1 January 1900."""
-    if date_1904:
-        return datetime(1904, 1, 1)
-    is_early = datetime(1899, 12, 31) <= moment < datetime(1900, 3, 1)
-    return datetime(1899, 12, 31 if is_early else 30)
 
 
 def _rounded(duration: timedelta) -> timedelta:

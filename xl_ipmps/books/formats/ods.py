@@ -14,7 +14,8 @@ from xl_ipmps.books.formats.archive import Archive
 from xl_ipmps.books.formats.collector import Collector, SheetSize, finite, with_role, within_limits
 from xl_ipmps.books.formats.iso_times import iso_moment
 from xl_ipmps.books.number_formats import Kind, typed_number, unit_kind
-from xl_ipmps.inputs.grid import Area, ErrorValue, Grid, NamedTable, Uncalculated, Value
+from xl_ipmps.cells.area import Area
+from xl_ipmps.cells.grid import ErrorValue, Grid, NamedTable, Uncalculated, Value
 from xl_ipmps.inputs.rows import cell_value
 
 _OFFICE, _TABLE, _TEXT, _STYLE, _NUMBER = (

@@ -11,7 +11,8 @@ from xl_ipmps.books import ownership
 from xl_ipmps.books.formats import limits
 from xl_ipmps.books.formats.collector import Collector, finite, is_read, within_limits
 from xl_ipmps.books.number_formats import Kind, format_kind, typed_number
-from xl_ipmps.inputs.grid import Area, ErrorValue, Grid, Uncalculated, Value
+from xl_ipmps.cells.area import Area
+from xl_ipmps.cells.grid import ErrorValue, Grid, Uncalculated, Value
 from xl_ipmps.inputs.rows import cell_value
 
 # Both binary formats number their errors so.

@@ -12,7 +12,8 @@ from xl_ipmps.books.formats.archive import Archive
 from xl_ipmps.books.formats.collector import Collector, finite, is_read, within_limits
 from xl_ipmps.books.formats.xls import ERROR_CODES
 from xl_ipmps.books.number_formats import Kind, format_kind, typed_number
-from xl_ipmps.inputs.grid import Area, ErrorValue, Grid, NamedTable, Value
+from xl_ipmps.cells.area import Area
+from xl_ipmps.cells.grid import ErrorValue, Grid, NamedTable, Value
 from xl_ipmps.inputs.rows import cell_value
 
 _ROW, _BLANK, _RK, _ERROR, _BOOLEAN, _REAL, _TEXT, _SHARED_TEXT = range(8)

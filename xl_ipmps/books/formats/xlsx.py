@@ -21,7 +21,7 @@ from xl_ipmps.books.formats.iso_times import iso_moment
 from xl_ipmps.books.formats.xlsx_rows import blocks_with_values, measure
 from xl_ipmps.books.formats.xlsx_workbook import TRUE, SheetEntry, XlsxWorkbook, unescape
 from xl_ipmps.books.number_formats import Kind, format_kind, typed_number
-from xl_ipmps.inputs.grid import ErrorValue, Grid, NamedTable, Uncalculated, Value
+from xl_ipmps.cells.grid import ErrorValue, Grid, NamedTable, Uncalculated, Value
 from xl_ipmps.inputs.rows import cell_value
 
 _DIGITS = "0123456789$"

@@ -15,8 +15,8 @@ from xl_ipmps.books.live.platforms import platform_of
 from xl_ipmps.books.live.reading import read_sheet
 from xl_ipmps.books.live.settings import held
 from xl_ipmps.books.ownership import choose_names, grid_roles, marked_role, owned_sheets, sheet_of
-from xl_ipmps.inputs.grid import Grid
-from xl_ipmps.report.area import LAST_ROW
+from xl_ipmps.cells.area import LAST_ROW
+from xl_ipmps.cells.grid import Grid
 from xl_ipmps.report.sheet import Sheet
 
 

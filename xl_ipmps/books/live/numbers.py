@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable, Collection, Iterator, Sequence
 
 from xl_ipmps.books.number_formats import Kind, code_kind
-from xl_ipmps.report.area import Area
+from xl_ipmps.cells.area import Area
 
 Position = tuple[int, int]
 

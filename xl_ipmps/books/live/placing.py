@@ -20,8 +20,8 @@ from xl_ipmps.books.live.numbers import around
 from xl_ipmps.books.live.platforms import Windows
 from xl_ipmps.books.ownership import marker_name, marker_target
 from xl_ipmps.books.render import render
-from xl_ipmps.books.render.cells import epoch, serial
-from xl_ipmps.report.area import address, on_sheet
+from xl_ipmps.cells.area import address, on_sheet
+from xl_ipmps.cells.dates import epoch, serial
 from xl_ipmps.report.sheet import Block, Formula, Sheet, Value, stored
 
 

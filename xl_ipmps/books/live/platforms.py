@@ -5,7 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any
 
-from xl_ipmps.inputs.grid import ErrorValue
+from xl_ipmps.cells.grid import ErrorValue
 
 Rows = list[list[Any]]
 

@@ -11,10 +11,9 @@ from xl_ipmps.books.formats import limits
 from xl_ipmps.books.live.numbers import Position, around, formats, halves, kind_of
 from xl_ipmps.books.live.platforms import Windows
 from xl_ipmps.books.number_formats import typed_number
-from xl_ipmps.inputs import grid
-from xl_ipmps.inputs.grid import Grid, NamedTable, Value
+from xl_ipmps.cells.area import Area
+from xl_ipmps.cells.grid import Grid, NamedTable, Value
 from xl_ipmps.inputs.rows import cell_value
-from xl_ipmps.report.area import Area
 
 _MOST_CELLS_IN_A_CALL = 100_000
 
@@ -96,10 +95,10 @@ def _cells(sheet: Any, area: Area, platform: Windows) -> dict[Position, Value]:
 
 def _table(table: Any) -> NamedTable:
     top, left, bottom, right = _area(table.range)
-    return NamedTable(table.name, grid.Area(top, left, bottom - bool(table.show_totals), right))
+    return NamedTable(table.name, Area(top, left, bottom - bool(table.show_totals), right))
 
 
-def _merged(sheet: Any, corners: Sequence[Position]) -> Iterator[grid.Area]:
+def _merged(sheet: Any, corners: Sequence[Position]) -> Iterator[Area]:
     """Excel says whether a range has merged cells, but not where, so such a range is halved."""
     area = around(corners)
     block = sheet[area.a1]
@@ -108,7 +107,7 @@ def _merged(sheet: Any, corners: Sequence[Position]) -> Iterator[grid.Area]:
     if len(corners) == 1:
         merged = _area(block.merge_area)
         if (merged.top, merged.left) == corners[0] and _size(merged) > 1:
-            yield grid.Area(*merged)
+            yield Area(*merged)
         return
     for half in halves(corners, by_rows=area.left == area.right):
         yield from _merged(sheet, half)

@@ -11,27 +11,18 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from datetime import datetime, timedelta
+from datetime import datetime
 from functools import lru_cache
 from xml.sax.saxutils import escape
 
 from xl_ipmps.books.render.formats import Formats
-from xl_ipmps.report.area import LAST_ROW, Area, letters
+from xl_ipmps.cells.area import LAST_ROW, Area, letters
+from xl_ipmps.cells.dates import serial
 from xl_ipmps.report.sheet import Formula, Scalar, Sheet, Style, Styled, Value
 
 LONGEST_TEXT = 32_767
 
 _UNSAFE = re.compile(r"_(?=x[0-9A-Fa-f]{4})|[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
-
-
-def epoch(dates_from_1904: bool) -> datetime:
-    """The moment that a workbook's dates count from."""
-    return datetime(1904, 1, 1) if dates_from_1904 else datetime(1899, 12, 30)
-
-
-def serial(moment: datetime, zero: datetime) -> float:
-    """A date as a spreadsheet stores it."""
-    return (moment.replace(tzinfo=None) - zero) / timedelta(days=1)
 
 
 def encoded(text: str) -> str:

@@ -6,9 +6,9 @@ from collections.abc import Mapping
 from datetime import datetime
 from typing import Any
 
-from xl_ipmps.books.render.cells import serial
+from xl_ipmps.cells.area import Area, on_sheet
+from xl_ipmps.cells.dates import serial
 from xl_ipmps.report import theme
-from xl_ipmps.report.area import Area, on_sheet
 from xl_ipmps.report.chart import Axis, Chart, Series
 from xl_ipmps.report.sheet import Sheet, Value, stored
 from xl_ipmps.report.wording import printable

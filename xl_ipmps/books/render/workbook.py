@@ -9,11 +9,12 @@ from collections.abc import Mapping, Sequence
 from datetime import datetime
 
 from xl_ipmps.books.ownership import marker_name, marker_target
-from xl_ipmps.books.render.cells import epoch, sheet_data
+from xl_ipmps.books.render.cells import sheet_data
 from xl_ipmps.books.render.charts import add_charts
 from xl_ipmps.books.render.formats import Formats
 from xl_ipmps.books.render.worksheet import add_buttons, furnish
-from xl_ipmps.report.area import Area, on_sheet
+from xl_ipmps.cells.area import Area, on_sheet
+from xl_ipmps.cells.dates import epoch
 from xl_ipmps.report.sheet import Sheet
 
 _CREATED = datetime(2000, 1, 1)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from xl_ipmps.inputs.grid import Cell, NamedTable
+from xl_ipmps.cells.grid import Cell, NamedTable
 from xl_ipmps.inputs.layout import vocabulary as v
 from xl_ipmps.inputs.layout.labels import Label
 from xl_ipmps.inputs.layout.page import Page

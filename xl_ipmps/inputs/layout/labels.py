@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from xl_ipmps.inputs.grid import Value
+from xl_ipmps.cells.grid import Value
 from xl_ipmps.inputs.layout import vocabulary as v
 from xl_ipmps.inputs.layout.vocabulary import Field, Kind
 from xl_ipmps.inputs.values.text import as_text, header_key, words

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import cache
 from itertools import islice
 
-from xl_ipmps.inputs.grid import Cell, Value
+from xl_ipmps.cells.grid import Cell, Value
 from xl_ipmps.inputs.layout import vocabulary as v
 from xl_ipmps.inputs.layout.header import Column, Header
 from xl_ipmps.inputs.layout.labels import Labels

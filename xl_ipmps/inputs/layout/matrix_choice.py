@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from xl_ipmps.inputs.grid import Cell
+from xl_ipmps.cells.grid import Cell
 from xl_ipmps.inputs.layout import vocabulary as v
 from xl_ipmps.inputs.layout.choice import Survey
 from xl_ipmps.inputs.layout.header import Header

@@ -7,7 +7,8 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from functools import cached_property
 
-from xl_ipmps.inputs.grid import Area, Cell, ErrorValue, Grid, Value
+from xl_ipmps.cells.area import Area
+from xl_ipmps.cells.grid import Cell, ErrorValue, Grid, Value
 from xl_ipmps.inputs.rows import ERROR_TEXTS
 from xl_ipmps.inputs.values.text import as_text
 

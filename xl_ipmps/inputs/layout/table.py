@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from typing import TypeVar
 
-from xl_ipmps.inputs.grid import Cell, ErrorValue, Uncalculated, Value, column_letters
+from xl_ipmps.cells.area import letters
+from xl_ipmps.cells.grid import Cell, ErrorValue, Uncalculated, Value
 from xl_ipmps.inputs.layout.body import Body
 from xl_ipmps.inputs.layout.header import Column, Header, is_mapped
 from xl_ipmps.inputs.layout.vocabulary import Field, Kind
@@ -52,7 +53,7 @@ class Table:
 
     def place(self, column: Column) -> str:
         """As in "column C", or "row 3" on a page that was turned."""
-        return f"row {column.at + 1}" if self.page.turned else f"column {column_letters(column.at)}"
+        return f"row {column.at + 1}" if self.page.turned else f"column {letters(column.at)}"
 
     def skip(self, rows: Iterable[int], why: str) -> None:
         self.skipped |= dict.fromkeys(rows, why)
@@ -156,7 +157,7 @@ class Table:
 
     def rows_text(self, rows: Iterable[int]) -> str:
         """As in "rows 4, 7 and 9"."""
-        word, name = ("column", column_letters) if self.page.turned else ("row", lambda r: r + 1)
+        word, name = ("column", letters) if self.page.turned else ("row", lambda r: r + 1)
         names = [name(row) for row in sorted(rows)]
         return f"{word}{'s' * (len(names) > 1)} {listed(names, 8)}"
 

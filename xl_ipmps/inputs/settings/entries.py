@@ -6,7 +6,8 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
-from xl_ipmps.inputs.grid import Area, Cell, Grid, Value
+from xl_ipmps.cells.area import Area
+from xl_ipmps.cells.grid import Cell, Grid, Value
 from xl_ipmps.inputs.layout import vocabulary as v
 from xl_ipmps.inputs.layout.body import find_body
 from xl_ipmps.inputs.layout.choice import Survey

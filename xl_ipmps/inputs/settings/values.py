@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import TypeVar
 
-from xl_ipmps.inputs.grid import Value
+from xl_ipmps.cells.grid import Value
 from xl_ipmps.inputs.layout.table import sound
 from xl_ipmps.inputs.layout.vocabulary import Field
 from xl_ipmps.inputs.settings import names

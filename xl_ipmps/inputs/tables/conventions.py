@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from xl_ipmps.inputs.grid import Grid, Value
+from xl_ipmps.cells.grid import Grid, Value
 from xl_ipmps.inputs.layout.table import Table
 from xl_ipmps.inputs.values.dates import Order, date_orders
 from xl_ipmps.inputs.values.durations import WorkingTime

@@ -8,7 +8,7 @@ from functools import lru_cache
 from itertools import count
 from typing import NamedTuple
 
-from xl_ipmps.inputs.grid import Cell, Value
+from xl_ipmps.cells.grid import Cell, Value
 from xl_ipmps.inputs.layout import vocabulary as v
 from xl_ipmps.inputs.layout.header import Column
 from xl_ipmps.inputs.layout.labels import Label, Labels

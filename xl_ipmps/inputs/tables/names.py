@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
-from xl_ipmps.inputs.grid import Cell, Value
+from xl_ipmps.cells.grid import Cell, Value
 from xl_ipmps.inputs.layout.header import Column
 from xl_ipmps.inputs.layout.table import Table, sound
 from xl_ipmps.inputs.layout.vocabulary import Field

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-from xl_ipmps.inputs.grid import Value
+from xl_ipmps.cells.grid import Value
 from xl_ipmps.inputs.layout import vocabulary as v
 from xl_ipmps.inputs.layout.header import Column
 from xl_ipmps.inputs.layout.labels import Labels
@@ -14,10 +14,10 @@ from xl_ipmps.inputs.layout.vocabulary import Field
 from xl_ipmps.inputs.locate import Tables
 from xl_ipmps.inputs.tables.conventions import Conventions
 from xl_ipmps.inputs.tables.matrix_routing import MatrixRouting
+from xl_ipmps.inputs.tables.named_rows import named_rows
 from xl_ipmps.inputs.tables.names import Link, Names, best_name_column, link
 from xl_ipmps.inputs.tables.products import Products, read_products
 from xl_ipmps.inputs.tables.resources import Resources, read_resources
-from xl_ipmps.inputs.tables.roster import roster
 from xl_ipmps.inputs.tables.route import Route
 from xl_ipmps.inputs.tables.routing import listed_resources, read_routing
 from xl_ipmps.inputs.tables.routing_rows import step_owners
@@ -41,7 +41,7 @@ class Side:
     def keys(self) -> set[str]:
         return set(map(name_key, self._values().values()))
 
-    def roster(self, mentioned: Iterable[Value], routing: Table | None) -> dict[int, str]:
+    def named_rows(self, mentioned: Iterable[Value], routing: Table | None) -> dict[int, str]:
         """The names by row, given those that the routing's steps use."""
         if not self.table or not self.column:
             return {}
@@ -56,7 +56,7 @@ class Side:
             ]:
                 del self.table.matches[field]
         named = best_name_column(self.table, self.field) if self.is_by_route else self.column
-        return roster(self.table, self.field, named, rows, is_flat=is_flat)
+        return named_rows(self.table, self.field, named, rows, is_flat=is_flat)
 
     def names(self, found: Iterable[str]) -> Names:
         what, title = self.field.title.lower(), f"{self.field.title}s"
@@ -83,8 +83,8 @@ def read_plant(tables: Tables, labels: Labels, conventions: Conventions) -> Plan
     reader = _matrix_reader(tables, labels, goods, machines) or _LongReader(
         routing, goods, machines
     )
-    product_rows = goods.roster(reader.headings(of_products=True), routing)
-    resource_rows = machines.roster(reader.headings(of_products=False), routing)
+    product_rows = goods.named_rows(reader.headings(of_products=True), routing)
+    resource_rows = machines.named_rows(reader.headings(of_products=False), routing)
     products = resources = None
     if tables.products:
         products = read_products(tables.products, product_rows, conventions)

@@ -8,7 +8,7 @@ from contextlib import suppress
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 
-from xl_ipmps.inputs.grid import Value
+from xl_ipmps.cells.grid import Value
 from xl_ipmps.inputs.layout import vocabulary as v
 from xl_ipmps.inputs.layout.table import Table, sound
 from xl_ipmps.inputs.layout.vocabulary import Field

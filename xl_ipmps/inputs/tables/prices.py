@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from xl_ipmps.inputs.grid import Value
+from xl_ipmps.cells.grid import Value
 from xl_ipmps.inputs.layout import vocabulary as v
 from xl_ipmps.inputs.layout.table import Table
 from xl_ipmps.inputs.tables import amounts

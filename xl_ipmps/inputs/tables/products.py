@@ -7,7 +7,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime, time, timedelta
 
-from xl_ipmps.inputs.grid import Value
+from xl_ipmps.cells.dates import DAY_ZERO
+from xl_ipmps.cells.grid import Value
 from xl_ipmps.inputs.layout import vocabulary as v
 from xl_ipmps.inputs.layout.header import Column
 from xl_ipmps.inputs.layout.table import Table
@@ -16,8 +17,8 @@ from xl_ipmps.inputs.limits import MOST_BATCHES
 from xl_ipmps.inputs.tables import amounts
 from xl_ipmps.inputs.tables.amounts import NOT_GIVEN
 from xl_ipmps.inputs.tables.conventions import Conventions
+from xl_ipmps.inputs.tables.named_rows import name_of
 from xl_ipmps.inputs.tables.prices import prices_and_costs
-from xl_ipmps.inputs.tables.roster import name_of
 from xl_ipmps.inputs.tables.route import Route
 from xl_ipmps.inputs.tables.times import TimeColumn
 from xl_ipmps.inputs.values import dates
@@ -170,7 +171,7 @@ def _is_dated(value: Value, column: Column, conventions: Conventions) -> bool:
     calendar = conventions.calendar
     if calendar is None or (column.label.unit.time and "date" not in column.label.text.lower()):
         return False
-    return abs(number - (calendar.start - dates.DAY_ZERO).days) < 366
+    return abs(number - (calendar.start - DAY_ZERO).days) < 366
 
 
 def _minute(moment: datetime, field: Field, conventions: Conventions) -> float:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from xl_ipmps.inputs.grid import Value
+from xl_ipmps.cells.grid import Value
 from xl_ipmps.inputs.layout import vocabulary as v
 from xl_ipmps.inputs.layout.labels import Labels
 from xl_ipmps.inputs.layout.table import Table, sound
@@ -13,8 +13,8 @@ from xl_ipmps.inputs.limits import MOST_BATCHES, MOST_MACHINES
 from xl_ipmps.inputs.settings.names import OPERATING_EXPENSE, setting_named
 from xl_ipmps.inputs.tables import amounts
 from xl_ipmps.inputs.tables.conventions import Conventions
+from xl_ipmps.inputs.tables.named_rows import name_of
 from xl_ipmps.inputs.tables.names import Names
-from xl_ipmps.inputs.tables.roster import name_of
 from xl_ipmps.inputs.tables.times import length_of_time
 from xl_ipmps.inputs.values.numbers import rounded
 from xl_ipmps.inputs.values.text import Unreadable, as_text, is_dash, listed, name_key, nearest

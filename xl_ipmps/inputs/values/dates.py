@@ -7,7 +7,8 @@ from collections.abc import Iterable
 from datetime import date, datetime, timedelta
 from typing import Literal
 
-from xl_ipmps.inputs.grid import Value
+from xl_ipmps.cells.dates import DAY_ZERO
+from xl_ipmps.cells.grid import Value
 from xl_ipmps.inputs.values.text import Unreadable, as_text
 
 Order = Literal["day first", "month first"]
@@ -19,7 +20,6 @@ _MONTHS = (
 )
 _FIRST_YEAR, _LAST_YEAR = 1950, 2200
 _LONGEST_HOLIDAY = 366
-DAY_ZERO = datetime(1899, 12, 30)
 
 _ORDINAL = "(?:st|nd|rd|th)?"
 _DATE = re.compile(

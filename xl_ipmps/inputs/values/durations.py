@@ -6,7 +6,8 @@ import re
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
-from xl_ipmps.inputs.grid import Value
+from xl_ipmps.cells.dates import as_duration
+from xl_ipmps.cells.grid import Value
 from xl_ipmps.inputs.values.numbers import written
 from xl_ipmps.inputs.values.text import Unreadable, as_text
 from xl_ipmps.inputs.values.units import MINUTES, TIME_WORDS, Unit, unit_of
@@ -46,9 +47,7 @@ def clock_minutes(value: Value, *, minutes_first: bool = False) -> float | None:
     Where `minutes_first`, the text "1:30" is a minute and a half.
     """
     if isinstance(value, datetime) and value.year <= 1900:
-        # Excel shows 40:00 as 1 January 1900, 16:00. It counts a 29 February that never was.
-        in_the_gap = datetime(1900, 1, 1) <= value < datetime(1900, 3, 1)
-        value = value - datetime(1899, 12, 31 if in_the_gap else 30)
+        value = as_duration(value)
     if isinstance(value, timedelta):
         return value / timedelta(minutes=1)
     if not isinstance(value, str) or value.isdigit():

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
-from xl_ipmps.inputs.grid import Value
+from xl_ipmps.cells.grid import Value
 from xl_ipmps.inputs.limits import LARGEST_NUMBER
 from xl_ipmps.inputs.values.text import Unreadable, as_text
 from xl_ipmps.inputs.values.units import CURRENCIES

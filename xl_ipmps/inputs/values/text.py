@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping
 from datetime import datetime, time, timedelta
 from difflib import get_close_matches
 
-from xl_ipmps.inputs.grid import ErrorValue, Percentage, Uncalculated, Value
+from xl_ipmps.cells.grid import ErrorValue, Percentage, Uncalculated, Value
 
 _INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff\ud800-\udfff]")
 _CAMEL_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])")

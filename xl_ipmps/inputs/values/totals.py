@@ -6,7 +6,7 @@ import math
 import re
 from collections.abc import Iterable
 
-from xl_ipmps.inputs.grid import Value
+from xl_ipmps.cells.grid import Value
 from xl_ipmps.inputs.values.durations import clock_minutes
 from xl_ipmps.inputs.values.numbers import plain_number
 from xl_ipmps.inputs.values.text import name_key

@@ -12,9 +12,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from xl_ipmps.cells.area import Area, address, letters
 from xl_ipmps.plant.problem import Problem
 from xl_ipmps.report import theme
-from xl_ipmps.report.area import Area, address, letters
 from xl_ipmps.report.features import calendar_until
 from xl_ipmps.report.gantt import labels
 from xl_ipmps.report.gantt.axis import Axis, Tick, minutes_text

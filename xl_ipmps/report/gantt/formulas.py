@@ -13,9 +13,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
+from xl_ipmps.cells.area import Area, address, letters
 from xl_ipmps.plant.plan import Operation
 from xl_ipmps.report import schedule
-from xl_ipmps.report.area import Area, address, letters
 from xl_ipmps.report.features import Features
 from xl_ipmps.report.gantt.axis import NUDGE
 from xl_ipmps.report.gantt.bars import SHIFT, Bar, Extent

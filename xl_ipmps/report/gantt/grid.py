@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
+from xl_ipmps.cells.area import Area, address
 from xl_ipmps.plant.plan import Operation
 from xl_ipmps.plant.problem import Problem
-from xl_ipmps.report.area import Area, address
 from xl_ipmps.report.gantt.axis import time_axis
 from xl_ipmps.report.gantt.canvas import Lane
 from xl_ipmps.report.gantt.colours import MARKS, PALETTE

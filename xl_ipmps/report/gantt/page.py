@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from itertools import groupby
 
+from xl_ipmps.cells.area import Area, address
 from xl_ipmps.plant.plan import Operation, Plan
 from xl_ipmps.plant.problem import Problem
 from xl_ipmps.report import layout, theme
-from xl_ipmps.report.area import Area, address
 from xl_ipmps.report.features import Features
 from xl_ipmps.report.gantt import formulas
 from xl_ipmps.report.gantt.axis import Axis, minutes_text, time_axis

@@ -8,9 +8,9 @@ from dataclasses import replace
 from datetime import datetime
 from itertools import product
 
+from xl_ipmps.cells.area import Area
 from xl_ipmps.plant.plan import Plan
 from xl_ipmps.report import layout, theme
-from xl_ipmps.report.area import Area
 from xl_ipmps.report.chart import Axis, Chart, Series
 from xl_ipmps.report.layout import Column, Figure
 from xl_ipmps.report.sheet import Page, Sheet, Span, Style

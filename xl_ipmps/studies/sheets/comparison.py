@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from xl_ipmps.cells.area import Area
 from xl_ipmps.report import layout, theme
-from xl_ipmps.report.area import Area
 from xl_ipmps.report.chart import Chart, Series
 from xl_ipmps.report.layout import Column, Figure
 from xl_ipmps.report.sheet import Sheet, Style, Value, ValueRule

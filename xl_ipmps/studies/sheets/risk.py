@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from xl_ipmps.cells.area import Area
 from xl_ipmps.plant.plan import Operation
 from xl_ipmps.plant.problem import Problem
 from xl_ipmps.report import layout, theme
-from xl_ipmps.report.area import Area
 from xl_ipmps.report.chart import Axis, Chart
 from xl_ipmps.report.layout import Column, Figure
 from xl_ipmps.report.machines import machine_label

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from xl_ipmps.cells.area import address
 from xl_ipmps.plant.scenario import Change
 from xl_ipmps.report import layout, theme
-from xl_ipmps.report.area import address
 from xl_ipmps.report.chart import Chart
 from xl_ipmps.report.layout import Column
 from xl_ipmps.report.sheet import FormulaRule, Sheet, Span, Style, ValueRule

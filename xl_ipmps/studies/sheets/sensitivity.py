@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from xl_ipmps.cells.area import Area
 from xl_ipmps.report import layout, theme
-from xl_ipmps.report.area import Area
 from xl_ipmps.report.chart import Axis, Chart, Series
 from xl_ipmps.report.layout import Column, Figure
 from xl_ipmps.report.sheet import Sheet, Value

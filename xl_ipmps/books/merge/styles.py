@@ -7,7 +7,7 @@ from copy import deepcopy
 from typing import NamedTuple
 
 from xl_ipmps.books.book import SaveError
-from xl_ipmps.books.graft.package import Element, add_child, section, tag_name
+from xl_ipmps.books.merge.package import Element, add_child, section, tag_name
 
 _ORDER = ("numFmts", "fonts", "fills", "borders", "cellStyleXfs", "cellXfs", "cellStyles", "dxfs")
 _LAST_BUILT_IN_FORMAT = 163

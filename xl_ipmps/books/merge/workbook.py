@@ -8,12 +8,12 @@ from dataclasses import replace
 from xl_ipmps.books import ownership
 from xl_ipmps.books.formats.archive import Archive
 from xl_ipmps.books.formats.xlsx_workbook import XlsxWorkbook
-from xl_ipmps.books.graft import renumbering
-from xl_ipmps.books.graft.additions import Additions, additions, is_referred_to, must_be_kept
-from xl_ipmps.books.graft.names import WORKBOOK_ORDER, DefinedNames
-from xl_ipmps.books.graft.package import RELATIONSHIPS, Package, add_child, parse, section
-from xl_ipmps.books.graft.styles import StyleNumbers, merge_styles
-from xl_ipmps.books.graft.transfer import Transfer
+from xl_ipmps.books.merge import renumbering
+from xl_ipmps.books.merge.additions import Additions, additions, is_referred_to, must_be_kept
+from xl_ipmps.books.merge.names import WORKBOOK_ORDER, DefinedNames
+from xl_ipmps.books.merge.package import RELATIONSHIPS, Package, add_child, parse, section
+from xl_ipmps.books.merge.styles import StyleNumbers, merge_styles
+from xl_ipmps.books.merge.transfer import Transfer
 from xl_ipmps.books.stamps import STAMP_NAME, copy_stamp
 from xl_ipmps.report.sheet import Sheet
 
@@ -23,7 +23,7 @@ _STYLES = "application/vnd.openxmlformats-officedocument.spreadsheetml.styles+xm
 _NO_STYLES = b'<styleSheet xmlns="http://schemas.openxmlformats.org/spreadsheetml/2006/main"/>'
 
 
-class Graft:
+class Merge:
     """One edit of a workbook: `name`, `place`, then `to_bytes`. `notices` are for the user.
 
     No tab is ever removed or moved, so every position that the workbook stores stays true:

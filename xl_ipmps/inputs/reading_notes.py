@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from xl_ipmps.inputs.grid import Area, Cell, Percentage, Value
+from xl_ipmps.cells.area import Area
+from xl_ipmps.cells.grid import Cell, Percentage, Value
 from xl_ipmps.inputs.layout import vocabulary as v
 from xl_ipmps.inputs.layout.header import Column
 from xl_ipmps.inputs.layout.table import Table
@@ -51,7 +52,7 @@ def area_text(area: Area) -> str:
     return ":".join(corner.address for corner in corners)
 
 
-def give_account(table: Table, tables: Sequence[Table]) -> None:
+def note_reading(table: Table, tables: Sequence[Table]) -> None:
     """Notes on what was read of a table, and warnings of what may have been meant but was not."""
     log, corner = table.log, table.header.corner
     if not table.body.rows and table.kind in (v.CHANGEOVERS, v.SCENARIOS):

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Mapping
 from itertools import count
 
 from xl_ipmps.books import ownership
-from xl_ipmps.books.graft.package import Element, add_child, section
+from xl_ipmps.books.merge.package import Element, add_child, section
 
 WORKBOOK_ORDER = (
     *("fileVersion", "fileSharing", "workbookPr", "AlternateContent", "revisionPtr"),

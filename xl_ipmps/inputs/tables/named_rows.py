@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Container, Sequence
 
-from xl_ipmps.inputs.grid import Value
+from xl_ipmps.cells.grid import Value
 from xl_ipmps.inputs.layout.header import Column
 from xl_ipmps.inputs.layout.table import Table, sound
 from xl_ipmps.inputs.layout.vocabulary import Field
@@ -15,7 +15,7 @@ from xl_ipmps.inputs.values.text import Unreadable, as_text, is_dash, name_key, 
 from xl_ipmps.inputs.values.totals import RunningSum, is_just_total, says_total
 
 
-def roster(
+def named_rows(
     table: Table, field: Field, column: Column, routed: Container[int], *, is_flat: bool
 ) -> dict[int, str]:
     """The names by row. `routed` has the rows that the routing uses.

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
+from xl_ipmps.cells.area import Area, address
+
 
 @dataclass(frozen=True)
 class ErrorValue:
@@ -31,15 +33,6 @@ class Percentage:
 
 # Time-formatted cells (0:15, 40:00) are timedelta and date cells are datetime.
 Value = str | float | bool | datetime | timedelta | Percentage | ErrorValue | Uncalculated
-
-
-class Area(NamedTuple):
-    """A rectangle of cells, counted from 0, with both corners included."""
-
-    top: int
-    left: int
-    bottom: int
-    right: int
 
 
 class NamedTable(NamedTuple):
@@ -80,10 +73,4 @@ class Cell(NamedTuple):
     @property
     def address(self) -> str:
         """The cell as Excel names it, without the sheet: C14."""
-        return f"{column_letters(self.column)}{self.row + 1}"
-
-
-def column_letters(column: int) -> str:
-    """A for 0, Z for 25, AA for 26."""
-    before, last = divmod(column, 26)
-    return (column_letters(before - 1) if before else "") + chr(ord("A") + last)
+        return address(self.row, self.column)

@@ -6,10 +6,10 @@ from itertools import count
 from xml.etree.ElementTree import Element
 
 from xl_ipmps.books.formats.xlsx_workbook import XlsxWorkbook
-from xl_ipmps.books.graft import renumbering
-from xl_ipmps.books.graft.names import DefinedNames
-from xl_ipmps.books.graft.package import Package
-from xl_ipmps.books.graft.styles import StyleNumbers
+from xl_ipmps.books.merge import renumbering
+from xl_ipmps.books.merge.names import DefinedNames
+from xl_ipmps.books.merge.package import Package
+from xl_ipmps.books.merge.styles import StyleNumbers
 
 
 class Transfer:

@@ -9,8 +9,8 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping
 
-from xl_ipmps.books.graft.additions import Additions
-from xl_ipmps.books.graft.styles import StyleNumbers
+from xl_ipmps.books.merge.additions import Additions
+from xl_ipmps.books.merge.styles import StyleNumbers
 
 _CELL = re.compile(rb'(<c r="\w+")(?: s="(\d+)")?')
 _LINE_STYLE = re.compile(rb'(<(?:col [^>]*?style|row [^>]*? s)=")(\d+)')

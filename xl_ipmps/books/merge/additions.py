@@ -16,8 +16,8 @@ from lxml import etree
 from xl_ipmps.books.formats.archive import Archive, Link
 from xl_ipmps.books.formats.xlsx_workbook import XlsxWorkbook
 from xl_ipmps.books.formats.xml_stream import row_blocks
-from xl_ipmps.books.graft.names import is_ours
-from xl_ipmps.books.graft.package import parse, tag_name
+from xl_ipmps.books.merge.names import is_ours
+from xl_ipmps.books.merge.package import parse, tag_name
 from xl_ipmps.books.ownership import sheet_of
 
 _MADE_OF_CELLS = ("pivotTable", "queryTable", "tableSingleCells", "slicer", "timeline")

@@ -15,7 +15,7 @@ from tests.support.grids import (
     sheet,
     with_column,
 )
-from xl_ipmps.inputs.grid import Area
+from xl_ipmps.cells.area import Area
 from xl_ipmps.inputs.limits import MOST_PRODUCTS, MOST_STEPS
 from xl_ipmps.inputs.log import MOST_FINDINGS
 from xl_ipmps.inputs.reading import SourceArea

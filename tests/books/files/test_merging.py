@@ -16,7 +16,7 @@ from tests.support.raw_workbooks import MAIN, OFFICE, TYPE, edit, xlsx, xlsx_par
 from tests.support.sample_sheets import SOLVED_AT, sample_sheets
 from xl_ipmps.books.book import SaveError
 from xl_ipmps.books.file import FileBook
-from xl_ipmps.books.graft import styles
+from xl_ipmps.books.merge import styles
 from xl_ipmps.books.render import render
 from xl_ipmps.report.sheet import Sheet
 
