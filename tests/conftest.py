@@ -21,11 +21,10 @@ def pytest_sessionstart(session):
     """Before xdist starts its workers, compile the solvers once, or each of them would."""
     if session.config.pluginmanager.has_plugin("dsession"):
         from xl_ipmps.plant.problem import Problem
-        from xl_ipmps.solvers import bounds, search
+        from xl_ipmps.solvers import methods
         from xl_ipmps.solvers.run import Run
 
-        for solver in (search, bounds):
-            solver.prepare(Run(Problem((), ())))
+        methods.prepare(Run(Problem((), ())))
 
 
 @pytest.fixture(scope="session")

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import hashlib
+import json
 import os
+import secrets
 import sys
-import tempfile
+import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
@@ -26,6 +28,9 @@ _OPTIONS = {
     "no_cfunc_wrapper": True,
     "fastmath": {"nnan", "nsz"},
 }
+_INVENTORY = "complete"
+"""The file that lists a finished cache's files, each with its checksum."""
+_SWITCH_INTERVAL = 0.0002
 _loaded: set[Path] = set()
 
 
@@ -48,19 +53,25 @@ def entry(function: F) -> F:
     """Compile `function` to be called from Python, without the GIL, and cache it on disk."""
     import numba
 
-    folder = _cache_folder(Path(function.__code__.co_filename).parent)
+    # numba names its files after the source's path, of which Windows has a long and a short form.
+    source = Path(function.__code__.co_filename).resolve()
+    function.__code__ = function.__code__.replace(co_filename=str(source))
+    folder = _cache_folder(source.parent)
     others = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(folder or others)
     try:
-        return cast(F, numba.njit(nogil=True, cache=folder is not None, **_OPTIONS)(function))
+        dispatcher = numba.njit(nogil=True, cache=folder is not None, **_OPTIONS)(function)
     finally:
         numba.config.CACHE_DIR = others
+    if folder is not None and hasattr(dispatcher, "_cache"):  # not under NUMBA_DISABLE_JIT
+        dispatcher._cache = _ForgivingCache(dispatcher._cache)
+    return cast(F, dispatcher)
 
 
 def is_compiled(sources: Path) -> bool:
     """Whether the kernels in the folder `sources` can run without being compiled first."""
-    folder = _cache_folder(sources)
-    return sources in _loaded or (folder is not None and (folder / "complete").exists())
+    folder = _cache_folder(sources.resolve())
+    return sources in _loaded or (folder is not None and (folder / _INVENTORY).exists())
 
 
 @contextmanager
@@ -69,17 +80,55 @@ def announced(run: Run, sources: Path) -> Iterator[None]:
     if is_compiled(sources):
         yield
         return
-    with run.paused(NOTE):
+    with run.paused(NOTE), _giving_way():
         yield
     _loaded.add(sources)
-    if folder := _cache_folder(sources):
+    if folder := _cache_folder(sources.resolve()):
         with suppress(OSError):
-            (folder / "complete").touch()
+            files = {str(f.relative_to(folder)): _checksum(f) for f in folder.rglob("*.nb[ci]")}
+            (folder / _INVENTORY).write_text(json.dumps(files), "ascii")
+
+
+@contextmanager
+def _giving_way() -> Iterator[None]:
+    """A stopped solve writes its plan while this thread still compiles.
+
+    Each of its many calls to Excel would wait a whole switch interval to get the GIL back.
+    """
+    usual = sys.getswitchinterval()
+    sys.setswitchinterval(_SWITCH_INTERVAL)
+    try:
+        yield
+    finally:
+        if usual > 2 * _SWITCH_INTERVAL:  # or another compiling thread will put it back
+            sys.setswitchinterval(usual)
+
+
+class _ForgivingCache:
+    """numba's cache of one function. What it cannot load is compiled; what it cannot save, lost."""
+
+    def __init__(self, cache: Any) -> None:
+        self._cache = cache
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._cache, name)
+
+    def load_overload(self, *key: object) -> object:
+        try:
+            return self._cache.load_overload(*key)
+        except Exception:  # unpickling a damaged file can raise anything
+            with suppress(OSError):
+                self._cache.flush()
+            return None
+
+    def save_overload(self, *compiled: object) -> None:
+        with suppress(Exception):
+            self._cache.save_overload(*compiled)
 
 
 @cache
 def _cache_folder(sources: Path) -> Path | None:
-    """A writable folder for this very source; None where there is none.
+    """A writable folder for this very source, cleared of damage; None where there is none.
 
     numba notices a change only in the cached function's own file, so the name covers them all.
     """
@@ -88,11 +137,34 @@ def _cache_folder(sources: Path) -> Path | None:
         digest.update(b"%d %b" % (source.stat().st_mtime_ns, source.read_bytes()))
     for base in _cache_bases():
         folder = base / "xl-ipmps" / digest.hexdigest()[:16]
+        # Not tempfile, which on Windows tries name after name for hours where it is refused.
+        probe = folder / f"{secrets.token_hex(4)}.tmp"
         with suppress(OSError):
             folder.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
+            probe.touch()
+            probe.unlink()
+            _discard_damage(folder)
             return folder
     return None
+
+
+def _discard_damage(folder: Path) -> None:
+    """Machine code that has changed might still load, and then crash. An index may just grow."""
+    try:
+        listed = dict(json.loads((folder / _INVENTORY).read_bytes()))
+        found = {str(file.relative_to(folder)): file for file in folder.rglob("*.nb[ci]")}
+    except (OSError, ValueError, TypeError):
+        (folder / _INVENTORY).unlink(missing_ok=True)
+        return
+    for name, checksum in listed.items():
+        if name not in found or _checksum(found[name]) != checksum:
+            (folder / _INVENTORY).unlink(missing_ok=True)
+            if name in found and name.endswith(".nbc"):
+                found[name].unlink(missing_ok=True)
+
+
+def _checksum(file: Path) -> int:
+    return zlib.crc32(file.read_bytes())
 
 
 def _cache_bases() -> list[Path]:

@@ -42,6 +42,12 @@ class Request:
     workers: int
 
 
+def prepare(run: Run) -> None:
+    """Load every compiled kernel. What must be compiled first is announced on `run`."""
+    search.prepare(run)
+    bounds.prepare(run)
+
+
 def carry_out(run: Run, request: Request) -> None:
     """Work on `run` until it is over or the work limit is spent."""
     check_formulation(run.problem, request.formulation)
@@ -81,8 +87,7 @@ def _side_by_side(run: Run, request: Request, mix: Mix, start: Decisions | None)
     if size <= _QUICKLY_BUILT and not search.is_ready():
         solve_milp(run, seconds=min(5 if size <= _SOMETIMES_PROVED else 2, run.remaining() / 2))
     if not (run.over() or search.is_ready()):
-        search.prepare(run)
-        bounds.prepare(run)
+        prepare(run)
     with ThreadPoolExecutor(1, "ipmps-proof") as side:
         try:
             if size <= USUALLY_PROVED:
