@@ -14,6 +14,7 @@ import xlwings
 from xl_ipmps import workflow
 from xl_ipmps.books.book import Placement
 from xl_ipmps.books.live import LiveBook
+from xl_ipmps.books.live.processes import spare_other_excels
 from xl_ipmps.books.live.settings import held, status_bar
 from xl_ipmps.books.live.stopping import stop_requests
 from xl_ipmps.plant.errors import Finding, InputError, IpmpsError, NoPlanError
@@ -60,6 +61,7 @@ def risk(book: Any = None) -> None:
 
 def _press(book: Any, action: Action) -> None:
     """Message boxes wait for the user, so they come after Excel's settings are back."""
+    spare_other_excels()
     book = _caller() if book is None else book
     try:
         # Alerts include the dialog "Excel is waiting for another application".

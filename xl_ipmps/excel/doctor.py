@@ -61,6 +61,9 @@ def check_xlwings(places: Places | None) -> Verdict:
         try:
             import xlwings
 
+            from xl_ipmps.books.live.processes import spare_other_excels
+
+            spare_other_excels()
             xlwings.engines["excel"]
         except Exception:
             library = "pywin32" if places.on_windows else "appscript"

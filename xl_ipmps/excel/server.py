@@ -13,6 +13,7 @@ from typing import Any
 
 import xlwings as xw
 
+from xl_ipmps.books.live.processes import spare_other_excels
 from xl_ipmps.excel.plants import CallingCell, StillSolving, calling_cell
 from xl_ipmps.excel.udfs import FORMULAS
 
@@ -107,6 +108,7 @@ def answer(name: Any, arguments: Any, book: Any, window: Any, in_wizard: Any) ->
     `book` is the calling cell's workbook, or empty if a macro calls. `window` is Excel's handle.
     `arguments` come raw, because xlwings' converters would turn error cells into empty ones.
     """
+    spare_other_excels()
     if name not in FORMULAS:
         return f"{name} needs a newer xl-ipmps. Upgrade it, then run: xl-ipmps addin install"
     if not book:

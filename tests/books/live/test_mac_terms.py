@@ -38,10 +38,11 @@ class Reference:
 def test_each_windows_call_has_a_twin_in_known_terms(method):
     used, thing = [], mock.Mock()
     thing.api = Reference(used)
-    thing.sheet = thing.book = thing.app = thing.page_setup = thing
+    thing.sheet = thing.book = thing.app = thing.page_setup = thing.cells = thing
     thing.options().value = [[1.0]]
     call = getattr(Mac(), method)
-    call(thing, *[1] * (len(inspect.signature(call).parameters) - 1))
+    parameters = list(inspect.signature(call).parameters.values())
+    call(*(thing if parameter.annotation == "Any" else 1 for parameter in parameters))
     assert used
 
 

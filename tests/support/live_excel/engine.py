@@ -13,6 +13,8 @@ import xlwings.conversion  # loads numpy and pandas, which must outlast the stan
 
 from tests.support.live_excel.remote import ComError, Connection
 
+OTHER_EXCEL = 4242
+
 _STAND_INS = [
     "atexit",
     "pythoncom",
@@ -39,23 +41,43 @@ def attach(pipe):
     windows = windows_engine()
     windows.DispatchEx = lambda name: connection.application
     windows.COMRetryObjectWrapper = lambda inner: inner
-    windows.Apps.cleanup = staticmethod(lambda: None)  # it would end stray Excel processes
     windows.get_excel_hwnds = lambda: [connection.application.Hwnd]
     windows.get_xl_app_from_hwnd = lambda window: connection.application
     app = xlwings.App(impl=windows.App(xl=connection.application))
     app.connection, app.alerts = connection, []
     windows.win32api.MessageBox = lambda window, text, title, style: app.alerts.append(text) or 1
     try:
-        with mock.patch.object(xlwings.engines, "active", app.engine):
+        with loaded(windows), mock.patch.object(xlwings.engines, "active", app.engine):
             yield app
     finally:
         connection.close()
+
+
+@contextmanager
+def loaded(windows):
+    """xlwings with this engine, beside somebody's Excel that has no workbook window.
+
+    The block stands for a process: it ends with xlwings' exit handler. Yields the commands that
+    were run to end other processes.
+    """
+    ended = []
+
+    def run(command, **_):
+        if command[0] == "taskkill":
+            ended.append(command)
+        return mock.Mock(stdout=f"\nImage Name\n===\nEXCEL.EXE {OTHER_EXCEL} Console 1 90,000 K")
+
+    windows.subprocess.run = run
+    with mock.patch.object(xlwings, "_xlwindows", windows, create=True):
+        yield ended
+        windows.cleanup()
 
 
 def windows_engine():
     """A new copy of the module `xlwings._xlwindows`, which loads on any system."""
     modules = {name: mock.MagicMock() for name in _STAND_INS}
     modules["pywintypes"].configure_mock(com_error=ComError, TimeType=datetime)
+    modules["atexit"].register = lambda function: function
     modules["pythoncom"].__file__ = ""
     modules["win32timezone"].TimeZoneInfo.utc = lambda: UTC
     modules["win32process"].GetWindowThreadProcessId = lambda window: (0, window)

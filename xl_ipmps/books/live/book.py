@@ -12,6 +12,7 @@ from xl_ipmps.books.formats.collector import is_read
 from xl_ipmps.books.live import saving
 from xl_ipmps.books.live.placing import put_sheets
 from xl_ipmps.books.live.platforms import platform_of
+from xl_ipmps.books.live.processes import spare_other_excels
 from xl_ipmps.books.live.reading import read_sheet
 from xl_ipmps.books.live.settings import held
 from xl_ipmps.books.ownership import choose_names, grid_roles, marked_role, owned_sheets, sheet_of
@@ -26,6 +27,7 @@ class LiveBook:
     holds_input = True
 
     def __init__(self, book: Any, save_as: Path | None = None) -> None:
+        spare_other_excels()
         if save_as is not None:
             saving.require_usable(book, save_as)
         self._book = book

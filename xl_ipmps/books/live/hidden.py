@@ -7,7 +7,10 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
+import xlwings
+
 from xl_ipmps.books.live.book import LiveBook
+from xl_ipmps.books.live.processes import spare_other_excels
 from xl_ipmps.plant.errors import Finding, InputError, IpmpsError
 
 _SUFFIXES = (".xlsx", ".xlsm", ".xlsb")
@@ -22,9 +25,8 @@ class NoExcelError(IpmpsError):
 @contextmanager
 def hidden_excel() -> Iterator[Any]:
     """A new xlwings App with no window and no dialogs. The user's own Excel is left alone."""
+    spare_other_excels()
     try:
-        import xlwings
-
         app = xlwings.App(visible=False, add_book=False)
     except Exception as error:  # each platform has its own way of saying so
         raise NoExcelError("Excel could not be started on this computer.") from error

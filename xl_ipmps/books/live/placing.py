@@ -86,7 +86,7 @@ def _repaint(target: Any, source: Any, sheet: Sheet, platform: Windows) -> None:
     app = target.book.app
     before = platform.copy_charts_with_cells(app, True)
     try:
-        source.cells.copy(target.cells)
+        platform.copy_cells(source, target)
     finally:
         platform.copy_charts_with_cells(app, before)
     for chart in target.charts:

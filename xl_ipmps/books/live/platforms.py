@@ -43,6 +43,10 @@ class Windows:
         """xlwings' own call also asks the system which program is in front, which macOS guards."""
         book_or_sheet.api.Activate()
 
+    def copy_cells(self, source: Any, target: Any) -> None:
+        """One whole sheet over another. xlwings would count the cells, which overflows."""
+        source.cells.api.Copy(Destination=target.cells.api)
+
     def copy_charts_with_cells(self, app: Any, wanted: bool) -> bool:
         """Set the option, and return what it was."""
         before = bool(app.api.CopyObjectsWithCells)
@@ -110,6 +114,9 @@ class Mac(Windows):
 
     def activate(self, book_or_sheet: Any) -> None:
         book_or_sheet.api.activate_object()
+
+    def copy_cells(self, source: Any, target: Any) -> None:
+        source.cells.api.copy_range(destination=target.cells.api)
 
     def copy_charts_with_cells(self, app: Any, wanted: bool) -> bool:
         before = bool(app.api.copy_objects_with_cells.get())

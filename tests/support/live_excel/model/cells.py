@@ -42,7 +42,7 @@ class Range:
         self.Row, self.Column = top + 1, left + 1
         self.Rows = SimpleNamespace(Count=bottom - top + 1)
         self.Columns = SimpleNamespace(Count=right - left + 1)
-        self.Count = self.Rows.Count * self.Columns.Count
+        self.CountLarge = self.Rows.Count * self.Columns.Count
         self.Address = address(*self.corners)
 
     @classmethod
@@ -56,6 +56,12 @@ class Range:
     def __call__(self, row, column):
         left, top = self.Column + column - 2, self.Row + row - 2
         return Range(self.Worksheet, left, top, left, top)
+
+    @property
+    def Count(self):
+        if self.CountLarge > 2**31 - 1:
+            raise OverflowError("Overflow")
+        return self.CountLarge
 
     @property
     def cells(self):
