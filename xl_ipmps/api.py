@@ -49,11 +49,12 @@ def from_frames(
     *,
     changeovers: DataFrame | None = None,
     scenarios: DataFrame | None = None,
+    **tables: DataFrame | None,
 ) -> Problem:
     """The plant in pandas frames that have the columns of the workbook's sheets."""
     from xl_ipmps.inputs.frames import read_frames
 
-    reading = read_frames(products, resources, routing, settings, changeovers, scenarios)
+    reading = read_frames(products, resources, routing, settings, changeovers, scenarios, **tables)
     _warn(reading.warnings)
     return reading.problem
 

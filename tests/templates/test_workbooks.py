@@ -12,12 +12,14 @@ from tests.support.ooxml import faults
 from tests.support.plants import random_features, random_plant
 from xl_ipmps.books.file import FileBook
 from xl_ipmps.books.render import render
+from xl_ipmps.inputs.layout.vocabulary import KINDS, SCENARIOS
 from xl_ipmps.inputs.reader import read_grids
 from xl_ipmps.plant.errors import InputError, IpmpsError
 from xl_ipmps.templates import EXAMPLES, example_problem, template_bytes, write_template
-from xl_ipmps.templates.columns import CHANGES, TABLES
+from xl_ipmps.templates.columns import columns_of
 from xl_ipmps.templates.sheets import table_sheets
 
+CHANGES = SCENARIOS.shown[1].choices
 WORKED = [name for name in EXAMPLES if name != "blank"]
 
 
@@ -87,12 +89,12 @@ def test_every_change_on_offer_is_understood(tmp_path):
     assert len({change.field for change in scenario.changes}) == len(CHANGES)
 
 
-@pytest.mark.parametrize("table", TABLES, ids=lambda table: table.name)
+@pytest.mark.parametrize("table", KINDS, ids=lambda table: table.title)
 def test_each_input_is_an_excel_table_whose_headers_explain_themselves(table):
-    sheet = opened("blank")[table.name]
-    headers = sheet[sheet.tables[table.name].ref][0]
+    sheet = opened("blank")[table.title]
+    headers = sheet[sheet.tables[table.title.replace(" ", "_")].ref][0]
     hints = {str(rule.sqref): rule.prompt for rule in sheet.data_validations.dataValidation}
-    assert [cell.value for cell in headers] == [column.header for column in table.columns]
+    assert [cell.value for cell in headers] == [column.header for column in columns_of(table)]
     assert all(hints[cell.coordinate] for cell in headers)
 
 

@@ -3,49 +3,38 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
 
 from xl_ipmps.cells.grid import Grid
+from xl_ipmps.inputs.layout.naming import kind_named
+from xl_ipmps.inputs.layout.vocabulary import KINDS, Kind
 from xl_ipmps.inputs.reader import read_tables
 from xl_ipmps.inputs.reading import Reading
 from xl_ipmps.inputs.rows import grid_from_rows
 
-if TYPE_CHECKING:
-    from pandas import DataFrame, Series
 
+def read_frames(*in_order: object, **by_name: object) -> Reading:
+    """Read frames with the workbook's columns, in the order of `KINDS` or by the tables' names.
 
-def read_frames(
-    products: DataFrame,
-    resources: DataFrame | Series[float] | Mapping[str, object],
-    routing: DataFrame,
-    settings: DataFrame | Series[float] | Mapping[str, object] | None = None,
-    changeovers: DataFrame | None = None,
-    scenarios: DataFrame | None = None,
-) -> Reading:
-    """Read frames with the workbook's columns. Settings and capacities may also be a mapping.
-
-    Findings name cells as if each frame stood on a sheet from A1, its header in row 1.
+    A table of two columns, such as Settings, may also be a mapping. Findings name cells as if each
+    frame stood on a sheet from A1, its header in row 1.
     """
-    return read_tables(
-        _grid("Products", products, ("Product",)),
-        _grid("Resources", resources, ("Resource", "Capacity")),
-        _grid("Routing", routing, ("Product",)),
-        None if settings is None else _grid("Settings", settings, ("Setting", "Value")),
-        None if changeovers is None else _grid("Changeovers", changeovers, ("Resource",)),
-        None if scenarios is None else _grid("Scenarios", scenarios, ("Scenario",)),
-    )
+    frames = dict(zip(KINDS, in_order, strict=False))
+    frames |= {kind_named(name): frame for name, frame in by_name.items()}
+    given = {kind: frame for kind, frame in frames.items() if frame is not None}
+    return read_tables(**{kind.identifier: _grid(kind, frame) for kind, frame in given.items()})
 
 
-def _grid(name: str, table: object, headers: tuple[str, ...]) -> Grid:
-    """`headers` stand in where the table has none: for its index, and for a mapping's values."""
+def _grid(kind: Kind, table: object) -> Grid:
     import pandas as pd
 
-    if isinstance(table, pd.Series) and len(headers) == 2:
-        return grid_from_rows(name, [headers, *table.items()])
-    if isinstance(table, Mapping) and len(headers) == 2:
+    # These stand in where the table has no headers: for its index, and for a mapping's values.
+    name, headers = kind.title, tuple(column.name for column in kind.shown[:2])
+    if isinstance(table, pd.Series | Mapping) and len(kind.needs) <= 2:
         return grid_from_rows(name, [headers, *table.items()])
     if not isinstance(table, pd.DataFrame):
-        raise TypeError(f"{name.lower()} must be a pandas DataFrame, not {type(table).__name__}.")
+        raise TypeError(
+            f"{kind.identifier} must be a pandas DataFrame, not {type(table).__name__}."
+        )
     header: list[object] = [
         " ".join(map(str, c)) if isinstance(c, tuple) else c for c in table.columns
     ]

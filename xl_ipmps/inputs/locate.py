@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from xl_ipmps.inputs.layout import vocabulary as v
@@ -23,29 +23,41 @@ from xl_ipmps.inputs.values.text import listed, nearest, quoted
 
 @dataclass(frozen=True)
 class Tables:
-    """A table that is missing, or has no column of names, is None. `matrix` is the routing's."""
+    """The tables by kind, without those that are missing or have no column of names.
 
-    products: Table | None
-    resources: Table | None
-    routing: Table | None
-    changeovers: Table | None
-    scenarios: Table | None
+    `matrix` is the routing's.
+    """
+
+    found: Mapping[Kind, Table]
     matrix: Matrix | None
+
+    def get(self, kind: Kind) -> Table | None:
+        return self.found.get(kind)
+
+    @property
+    def products(self) -> Table | None:
+        return self.get(v.PRODUCTS)
+
+    @property
+    def resources(self) -> Table | None:
+        return self.get(v.RESOURCES)
+
+    @property
+    def routing(self) -> Table | None:
+        return self.get(v.ROUTING)
 
     @property
     def present(self) -> list[Table]:
-        found = (self.products, self.resources, self.routing, self.changeovers, self.scenarios)
-        return [table for table in found if table]
+        return list(self.found.values())
 
 
 def locate(survey: Survey, entries: Entries, log: Log) -> Tables:
     """Also gives `entries` the settings that stand loose beside the tables."""
-    headers = {kind: survey.best(kind) for kind in (v.PRODUCTS, v.RESOURCES, v.ROUTING)}
+    headers = {kind: survey.best(kind) for kind in v.MAIN}
     entries.add_loose(dict.fromkeys(h.page for h in headers.values() if h and not h.page.turned))
     products = _needed(survey, v.PRODUCTS, headers[v.PRODUCTS], log)
     resources = _needed(survey, v.RESOURCES, headers[v.RESOURCES], log)
-    changeovers, scenarios = (_optional(survey, kind, log) for kind in (v.CHANGEOVERS, v.SCENARIOS))
-    others = [table for table in (changeovers, scenarios) if table]
+    others = [table for kind in v.OPTIONAL if (table := _optional(survey, kind, log))]
     matrix = None
     if products and resources:
         matrix = choose_matrix(survey, headers[v.ROUTING], products, resources, others)
@@ -59,7 +71,8 @@ def locate(survey: Survey, entries: Entries, log: Log) -> Tables:
         routing = None
         if not survey.pages_named(v.ROUTING):
             survey.tell_missing(v.ROUTING, log)
-    return Tables(products, resources, routing, changeovers, scenarios, matrix)
+    found = filter(None, (products, resources, routing, *others))
+    return Tables({table.kind: table for table in found}, matrix)
 
 
 def _needed(survey: Survey, kind: Kind, header: Header | None, log: Log) -> Table | None:

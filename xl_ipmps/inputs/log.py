@@ -22,6 +22,8 @@ class Log:
         self.errors: dict[Finding, tuple[int, int]] = {}
         self.warnings: dict[Finding, None] = {}
         self.notes: dict[Finding, None] = {}
+        self.left_out: dict[Finding, None] = {}
+        self.is_older = True  # until the input says Format 2 or later
         self._untold = 0
 
     def error(self, place: Place, message: str, remedy: str, value: Value | None = None) -> None:
@@ -43,18 +45,29 @@ class Log:
         if len(self.warnings) < MOST_FINDINGS:
             self.warnings[_finding(place, message, remedy, value)] = None
 
+    def ask(self, place: Place, message: str, remedy: str, value: Value | None = None) -> None:
+        """An error about input that the first release solved: only a warning in older input."""
+        (self.warn if self.is_older else self.error)(place, message, remedy, value)
+
+    def leave_out(
+        self, place: Place, message: str, remedy: str = "", value: Value | None = None
+    ) -> None:
+        """A warning that the plan goes without data which could change it."""
+        self.warnings[finding := _finding(place, message, remedy, value)] = None
+        self.left_out[finding] = None
+
     def note(self, place: Place, message: str) -> None:
         self.notes[_finding(place, message, "", None)] = None
 
     @contextmanager
     def on_trial(self) -> Iterator[None]:
         """Forget whatever is logged inside: for reading a column only to compare it."""
-        kept = self.errors, self.warnings, self.notes, self._untold
-        self.errors, self.warnings, self.notes = {}, {}, {}
+        kept = dict(vars(self))
+        self.errors, self.warnings, self.notes, self.left_out = {}, {}, {}, {}
         try:
             yield
         finally:
-            self.errors, self.warnings, self.notes, self._untold = kept
+            vars(self).update(kept)
 
     def raise_errors(self) -> None:
         """Raise every error so far, sheet by sheet from the top, if there is any."""

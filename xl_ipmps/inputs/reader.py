@@ -8,6 +8,7 @@ from xl_ipmps.cells.grid import Grid
 from xl_ipmps.inputs.layout import vocabulary as v
 from xl_ipmps.inputs.layout.choice import Survey
 from xl_ipmps.inputs.layout.labels import Labels
+from xl_ipmps.inputs.layout.naming import kind_named
 from xl_ipmps.inputs.layout.page import Page
 from xl_ipmps.inputs.layout.vocabulary import Kind
 from xl_ipmps.inputs.locate import Tables, locate, unread_pages
@@ -38,19 +39,17 @@ def read_grids(grids: Sequence[Grid]) -> Reading:
     return _read([Page(grid) for grid in grids if grid.role is None], {})
 
 
-def read_tables(
-    products: Grid,
-    resources: Grid,
-    routing: Grid,
-    settings: Grid | None = None,
-    changeovers: Grid | None = None,
-    scenarios: Grid | None = None,
-) -> Reading:
-    """Read ranges or frames whose roles are known. Raises InputError with every fault."""
-    grids = (products, resources, routing, settings, changeovers, scenarios)
+def read_tables(*in_order: Grid | None, **by_name: Grid | None) -> Reading:
+    """Read ranges or frames whose roles are known. Raises InputError with every fault.
+
+    They come in the order of `KINDS`, or by names such as `changeovers`.
+    """
+    grids = dict(zip(v.KINDS, in_order, strict=False))
+    grids |= {kind_named(name): grid for name, grid in by_name.items()}
     pages: list[Page] = []
     assigned = {}
-    for kind, grid in zip(v.KINDS, grids, strict=True):
+    for kind in v.KINDS:
+        grid = grids.get(kind)
         # One range may be given twice, as for products with their routing beside them.
         same = [page for page in pages if page.grid == grid]
         assigned[kind] = same or ([] if grid is None else [Page(grid)])
@@ -74,7 +73,8 @@ def _read(pages: Sequence[Page], assigned: Mapping[Kind, Sequence[Page]]) -> Rea
     problem = _problem(tables, entries, labels)
     _note_reading(pages, tables, entries)
     areas = (*(source_area(table, tables.present) for table in tables.present), *entries.areas)
-    return Reading(problem, tuple(log.warnings), tuple(log.notes), Sources(areas))
+    warnings, notes = tuple(log.warnings), tuple(log.notes)
+    return Reading(problem, warnings, notes, Sources(areas), tuple(log.left_out))
 
 
 def _problem(tables: Tables, entries: Entries, labels: Labels) -> Problem:
@@ -88,14 +88,14 @@ def _problem(tables: Tables, entries: Entries, labels: Labels) -> Problem:
     products, resources = plant.products, plant.resources
     families = products.families.values() if products else ()
     sorts = [*plant.product_names.by_key.values(), *families]
-    changeovers = tables.changeovers and read_changeovers(
-        tables.changeovers,
+    changeovers = (table := tables.get(v.CHANGEOVERS)) and read_changeovers(
+        table,
         plant.resource_names,
         Names("product or family", "Products", sorts, is_known=products is not None),
         conventions,
     )
-    scenarios = tables.scenarios and read_scenarios(
-        tables.scenarios, plant.product_names, plant.resource_names, conventions
+    scenarios = (table := tables.get(v.SCENARIOS)) and read_scenarios(
+        table, plant.product_names, plant.resource_names, conventions
     )
     _check_for_rows(tables)
     if products and resources:
@@ -141,7 +141,7 @@ def _note_reading(pages: Sequence[Page], tables: Tables, entries: Entries) -> No
                 f"This file was read in the code page {page.grid.code_page}. If names look wrong, "
                 'save it as "CSV UTF-8".',
             )
-    apart = [*entries.pages, *(table.page for table in [tables.scenarios] if table)]
+    apart = [*entries.pages, *(table.page for table in [tables.get(v.SCENARIOS)] if table)]
     entries.warn_of_stray_expense(page for page in pages if page not in apart)
     unread = unread_pages(pages, read)
     for name in (page.grid.name for page in pages if header_key(page.name) == "holidays"):

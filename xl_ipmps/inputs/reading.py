@@ -31,9 +31,13 @@ class Sources:
 
 @dataclass(frozen=True)
 class Reading:
-    """A plant. `warnings` may need the planner's attention; `notes` say what was read, and how."""
+    """A plant. `warnings` may need the planner's attention; `notes` say what was read, and how.
+
+    `left_out` are those warnings that tell of data which could change the plan but was not used.
+    """
 
     problem: Problem
     warnings: tuple[Finding, ...] = ()
     notes: tuple[Finding, ...] = ()
     sources: Sources = field(default_factory=Sources)
+    left_out: tuple[Finding, ...] = ()

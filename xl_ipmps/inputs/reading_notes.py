@@ -55,7 +55,7 @@ def area_text(area: Area) -> str:
 def note_reading(table: Table, tables: Sequence[Table]) -> None:
     """Notes on what was read of a table, and warnings of what may have been meant but was not."""
     log, corner = table.log, table.header.corner
-    if not table.body.rows and table.kind in (v.CHANGEOVERS, v.SCENARIOS):
+    if not table.body.rows and table.kind in v.OPTIONAL:
         return
     lines = "columns" if table.page.turned else "rows"
     count = f"{len(table.rows):,} {lines if len(table.rows) != 1 else lines[:-1]}"
@@ -135,9 +135,9 @@ def _home_of(key: str, table: Table) -> v.Kind | None:
     """The table that an optional column belongs in, if it stands in another."""
     homes = {
         f.key: kind
-        for kind in (v.RESOURCES, v.ROUTING, v.PRODUCTS)
-        for f in kind.extras
-        if f.is_numeric
+        for kind in (*v.OPTIONAL, v.RESOURCES, v.ROUTING, v.PRODUCTS)
+        for f in kind.fields
+        if f.is_numeric and not kind.is_needed(f)
     }
     is_own = any(field.key == key for field in table.kind.fields)
     return None if is_own else homes.get(key.removesuffix("time"))

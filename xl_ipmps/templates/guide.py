@@ -5,9 +5,10 @@ from __future__ import annotations
 import textwrap
 
 from xl_ipmps.cells.area import Area
+from xl_ipmps.inputs.layout.vocabulary import KINDS, SETTINGS
 from xl_ipmps.report import layout, theme
 from xl_ipmps.report.sheet import Page, Sheet, Span, Style
-from xl_ipmps.templates.columns import SETTINGS, TABLES
+from xl_ipmps.templates.columns import needed_count
 
 BUTTON_ROW = 3
 """This row and the next stay free for a macro workbook's buttons."""
@@ -41,13 +42,13 @@ def guide_sheet(story: str) -> Sheet:
 
 def _reference(sheet: Sheet, top: int) -> None:
     rows: list[list[str]] = []
-    for table in TABLES:
+    for table in KINDS:
         first = top + len(rows)
-        rows.append([table.name, "", table.purpose])
+        rows.append([table.title, "", table.purpose])
         if table is not SETTINGS:  # whose rows explain themselves
-            rows += [["", column.name, column.meaning] for column in table.columns]
+            rows += [["", column.name, column.meaning] for column in table.shown]
             body = Area(first + 1, 1, top + len(rows) - 1, 3)
             sheet.paint(body, theme.BODY)
-            sheet.paint(Area(body.top, 2, first + len(table.needed), 2), Style(bold=True))
+            sheet.paint(Area(body.top, 2, first + needed_count(table), 2), Style(bold=True))
         sheet.paint(Area(first, 1, first, 3), theme.TOTAL)
     sheet.put(top, 1, [[text or None for text in row] for row in rows])

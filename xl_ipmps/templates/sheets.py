@@ -5,10 +5,12 @@ from __future__ import annotations
 from datetime import datetime, time
 
 from xl_ipmps.cells.area import Area
+from xl_ipmps.inputs.layout.schema import Kind, Shown
+from xl_ipmps.inputs.layout.vocabulary import KINDS
 from xl_ipmps.plant.problem import Problem
 from xl_ipmps.report import layout, theme
 from xl_ipmps.report.sheet import Page, Scalar, Sheet, Span, Style, Table, Validation
-from xl_ipmps.templates.columns import CHANGES, TABLES, Column, InputTable, Kind
+from xl_ipmps.templates.columns import columns_of, needed_count
 from xl_ipmps.templates.rows import Entry, Row, Share, table_rows
 
 HEADER_ROW = 3
@@ -19,10 +21,11 @@ NAME_HEADERS = {"Products": "IPMPS_Product_Header", "Resources": "IPMPS_Resource
 
 _LEFT = Style(align="left", indent=1)
 _RIGHT = Style(align="right", indent=2)  # clear of the filter button
-_LOOKS: dict[Kind, Style] = {
+_LOOKS: dict[str, Style] = {
     "steps": _LEFT | Style(number_format="@"),  # or Excel may turn 20,40 into 20.4
     "money": _RIGHT | Style(number_format=theme.DECIMAL),
     "whole": _RIGHT,
+    "number": _RIGHT,
     "minutes": _RIGHT,
     "moment": _RIGHT,
     "share": _RIGHT | Style(number_format="0%"),
@@ -32,23 +35,23 @@ _LOOKS: dict[Kind, Style] = {
 def table_sheets(problem: Problem) -> list[Sheet]:
     """Sheets that read back as `problem`."""
     rows = table_rows(problem)
-    return [_sheet(table, rows[table.name] or [{}] * EMPTY_ROWS) for table in TABLES]
+    return [_sheet(table, rows.get(table.title) or [{}] * EMPTY_ROWS) for table in KINDS]
 
 
-def _sheet(table: InputTable, rows: list[Row]) -> Sheet:
-    sheet = Sheet(table.name, freeze=(HEADER_ROW + 1, 0), gridlines=True, tab_colour=theme.MUTED)
+def _sheet(table: Kind, rows: list[Row]) -> Sheet:
+    sheet = Sheet(table.title, freeze=(HEADER_ROW + 1, 0), gridlines=True, tab_colour=theme.MUTED)
     sheet.page = Page(repeat_rows=(HEADER_ROW, HEADER_ROW))
-    cells = [[_cell(row.get(column.name)) for column in table.columns] for row in rows]
-    area = sheet.put(HEADER_ROW, 0, [[column.header for column in table.columns], *cells])
-    sheet.tables.append(Table(table.name, area))
+    cells = [[_cell(row.get(column.name)) for column in columns_of(table)] for row in rows]
+    area = sheet.put(HEADER_ROW, 0, [[column.header for column in columns_of(table)], *cells])
+    sheet.tables.append(Table(table.title.replace(" ", "_"), area))
     sheet.paint(area.row(0), theme.HEADER)
-    sheet.paint(area.row(0)._replace(left=len(table.needed)), OPTIONAL_HEADER)
+    sheet.paint(area.row(0)._replace(left=needed_count(table)), OPTIONAL_HEADER)
     sheet.heights.append(Span(HEADER_ROW, HEADER_ROW, 32))
-    for index, column in enumerate(table.columns):
+    for index, column in enumerate(columns_of(table)):
         _dress(sheet, area.column(index), column, [row.get(column.name) for row in rows])
-    if table.name in NAME_HEADERS:
-        sheet.names[NAME_HEADERS[table.name]] = Area.cell(HEADER_ROW, 0)
-    layout.title(sheet, table.name, table.purpose)
+    if table.title in NAME_HEADERS:
+        sheet.names[NAME_HEADERS[table.title]] = Area.cell(HEADER_ROW, 0)
+    layout.title(sheet, table.title, table.purpose)
     return sheet
 
 
@@ -56,10 +59,10 @@ def _cell(entry: Entry) -> Scalar:
     return entry.value if isinstance(entry, Share) else entry
 
 
-def _dress(sheet: Sheet, area: Area, column: Column, entries: list[Entry]) -> None:
+def _dress(sheet: Sheet, area: Area, column: Shown, entries: list[Entry]) -> None:
     """Width, formats, the header's hint and the entry check of one column."""
     sheet.widths.append(Span(area.left, area.left, _width(column, entries)))
-    sheet.paint(Area.whole_columns(area.left, area.left), _LOOKS.get(column.kind, _LEFT))
+    sheet.paint(Area.whole_columns(area.left, area.left), _LOOKS.get(column.entry, _LEFT))
     for row, entry in enumerate(entries, area.top + 1):
         if number_format := _own_format(entry):
             sheet.paint(Area.cell(row, area.left), Style(number_format=number_format))
@@ -67,10 +70,10 @@ def _dress(sheet: Sheet, area: Area, column: Column, entries: list[Entry]) -> No
     sheet.validations += filter(None, [hint, _entry_check(area.body, column)])
 
 
-def _width(column: Column, entries: list[Entry]) -> float:
-    if column.kind == "moment" and any(isinstance(entry, datetime) for entry in entries):
+def _width(column: Shown, entries: list[Entry]) -> float:
+    if column.entry == "moment" and any(isinstance(entry, datetime) for entry in entries):
         return 25
-    if column.kind in _LOOKS:
+    if column.entry in _LOOKS:
         return max(len(column.name), len(column.unit) + 2, 6) + 5
     return layout.text_width((e for e in entries if isinstance(e, str)), least=18, most=70)
 
@@ -83,19 +86,20 @@ def _own_format(entry: Entry) -> str | None:
     return None
 
 
-def _entry_check(area: Area, column: Column) -> Validation | None:
+def _entry_check(area: Area, column: Shown) -> Validation | None:
     """Checks only warn, because the reader takes more than they can describe, such as 1.5 h."""
-    if column.kind in ("product", "resource"):
-        table = f"{column.kind.capitalize()}s"
+    if column.entry in ("product", "resource"):
+        table = f"{column.entry.capitalize()}s"
         header = NAME_HEADERS[table]
         source = f"OFFSET({header},1,0,MAX(1,COUNTA(OFFSET({header},1,0,5000,1))),1)"
         error = f"This name is not on the {table} sheet yet."
         return Validation(area, "list", source=source, error=error, strict=False)
-    if column.kind == "change":
-        return Validation(area, "list", CHANGES, error="Choose one from the list.", strict=False)
-    if column.kind == "whole":
+    if column.choices:
+        error = "Choose one from the list."
+        return Validation(area, "list", column.choices, error=error, strict=False)
+    if column.entry == "whole":
         error = f"This should be a whole number, {column.least} or more."
         return Validation(area, "whole", minimum=column.least, error=error, strict=False)
-    if column.kind in ("money", "minutes", "share"):
+    if column.entry in ("money", "number", "minutes", "share"):
         return Validation(area, "decimal", error="This should be 0 or more.", strict=False)
     return None

@@ -65,12 +65,12 @@ class Survey:
         own_pages = [p for p in self.pages_for(kind) if self.is_own(p, kind)]
         if own_pages and not (found and self.naming(found[0], kind) >= OWN_NAME):
             # Never fall back on some other sheet because the headers on this one are strange.
-            strange = [p for p in own_pages if not any(h.kinds for h in self.headers(p))]
+            strange = [p for p in own_pages if not any(map(self._is_table, self.headers(p)))]
             if header := next(filter(None, (first_header(p, self.labels) for p in strange)), None):
                 return header
         if not found:
             headers = (first_header(page, self.labels) for page in self.pages_named(kind))
-            return next((h for h in headers if h and not h.kinds), None)
+            return next((h for h in headers if h and not self._is_table(h)), None)
         return found[0]
 
     def tell_of_rivals(self, chosen: Header, kind: Kind, log: Log) -> None:
@@ -79,7 +79,7 @@ class Survey:
             if other is chosen or kind not in other.kinds or not _has_numbers(other):
                 continue
             tie = self.rank(other, kind) == self.rank(chosen, kind)
-            if tie or not (other.kinds - {kind} or self._is_named_otherwise(other, kind)):
+            if tie or not (other.evident_kinds - {kind} or self._is_named_otherwise(other, kind)):
                 first = f"{chosen.corner.sheet}!{chosen.corner.address}"
                 remedy = (
                     f"Call the sheet or Excel table that is meant {kind.title}, or add the "
@@ -124,6 +124,9 @@ class Survey:
     def _small_pages(self) -> list[Page]:
         return [page for page in self.pages if len(page.rows) <= 200]
 
+    def _is_table(self, header: Header) -> bool:
+        return any(not kind.by_name or self.naming(header, kind) for kind in header.kinds)
+
     def _page_naming(self, page: Page, kind: Kind) -> int:
         if any(page.grid is own.grid for own in self.assigned.get(kind, ())):
             return OWN_NAME
@@ -134,6 +137,8 @@ class Survey:
 
     def _is_something_else(self, header: Header, kind: Kind) -> bool:
         """A column of minutes beside a resource is no capacity in a routing or a changeover."""
+        if kind in v.OPTIONAL and not self.naming(header, kind):
+            return kind.by_name or any(k.by_name and self.naming(header, k) for k in header.kinds)
         if kind is v.SETTINGS:
             return v.SCENARIOS in header.kinds
         if kind is v.ROUTING:

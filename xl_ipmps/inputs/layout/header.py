@@ -90,6 +90,11 @@ class Header:
         return frozenset(kind for kind in v.KINDS if self.resembles(kind) and not self.lacks(kind))
 
     @cached_property
+    def evident_kinds(self) -> frozenset[Kind]:
+        """Those of `kinds` that its columns alone can show, whatever the table is called."""
+        return frozenset(kind for kind in self.kinds if not kind.by_name)
+
+    @cached_property
     def _matches(self) -> dict[Kind, dict[Field, list[Column]]]:
         return {}
 

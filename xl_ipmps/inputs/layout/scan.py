@@ -153,9 +153,9 @@ class _Scan:
         if new.span[0] in self.header_end and last.span[-1] not in self.header_end:
             return None
         both = replace(last, columns=last.columns + new.columns)
-        if not last.kinds and both.kinds - new.kinds:
+        if not last.evident_kinds and both.evident_kinds - new.evident_kinds:
             return both
-        if new.kinds or (last.kinds and _opens_table(new)):
+        if new.evident_kinds or (last.kinds and _opens_table(new)):
             return None
         is_near = new.span[0] - last.span[-1] <= _WIDEST_GAP and not last.aside
         if is_near and (new.columns[0].label.matches or len(new.columns) == 1):
@@ -179,20 +179,20 @@ class _Scan:
         places = [column.at for column in header.columns]
         continues = any(c in self.header_end and c in above for c in places)
         if any(is_numeric(cells.get(c)) for c in places):
-            return not header.kinds or (continues and sum(c in above for c in places) > 1)
+            return not header.evident_kinds or (continues and sum(c in above for c in places) > 1)
         return continues and not any(map(header.resembles, v.KINDS))
 
     def _with_names(self, header: Header) -> Header:
         """With the column of names to its left, where the corner was left empty."""
         left = header.span[0] - 1
         is_units = all(column.label.is_unit for column in header.columns)
-        if header.kinds or is_units or not self.page.at(header.bottom + 1, left):
+        if header.evident_kinds or is_units or not self.page.at(header.bottom + 1, left):
             return header
         if self.page.at(header.bottom, left) or any(_names_rows(c.label) for c in header.columns):
             return header
         unheaded = Label("", matches=({v.PRODUCT: False, v.RESOURCE: False},))
         named = replace(header, columns=(Column(left, unheaded), *header.columns))
-        return named if named.kinds else header
+        return named if named.evident_kinds else header
 
 
 def _names_rows(label: Label) -> bool:

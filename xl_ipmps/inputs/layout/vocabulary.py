@@ -1,64 +1,15 @@
-"""What planners and ERP systems call our tables and their columns."""
+"""Our tables and their columns, each declared once, and what planners and ERP systems call them.
+
+The finder, the Columns sheet, the warnings of unused data, templates and frames all follow `KINDS`.
+"""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from functools import cached_property
-from typing import Literal
-
 from xl_ipmps.inputs import limits
-from xl_ipmps.inputs.values.text import header_key
-
-Holds = Literal["name", "money", "count", "time", "share", "step", "text"]
-
-
-@dataclass(frozen=True, eq=False)
-class Field:
-    """A column that we read. `vague` headers stand for it only where no clearer one does."""
-
-    title: str
-    holds: Holds
-    synonyms: str = ""
-    vague: str = ""
-
-    @property
-    def is_numeric(self) -> bool:
-        return self.holds in ("money", "count", "time", "share")
-
-    @cached_property
-    def key(self) -> str:
-        return header_key(self.title)
-
-    @cached_property
-    def keys(self) -> dict[str, bool]:
-        """Whether each header that may stand for this field is a clear one."""
-        clear = keys_of(f"{self.title}, {self.synonyms}")
-        return dict.fromkeys(keys_of(self.vague), False) | dict.fromkeys(clear, True)
-
-
-@dataclass(frozen=True, eq=False)
-class Kind:
-    """A table that we read. It is complete with one field of each group in `needs`."""
-
-    title: str
-    synonyms: str
-    needs: tuple[tuple[Field, ...], ...]
-    extras: tuple[Field, ...]
-    most_rows: int
-
-    @cached_property
-    def fields(self) -> tuple[Field, ...]:
-        return tuple(dict.fromkeys([*(f for group in self.needs for f in group), *self.extras]))
-
-    @cached_property
-    def names(self) -> frozenset[str]:
-        """The keys of all that its sheet may be called."""
-        return frozenset(k.removesuffix("s") for k in keys_of(f"{self.title}, {self.synonyms}"))
-
-
-def keys_of(headers: str) -> list[str]:
-    """The keys of headers listed with commas."""
-    return [key for header in headers.split(",") if (key := header_key(header))]
+from xl_ipmps.inputs.layout.schema import Field as Field
+from xl_ipmps.inputs.layout.schema import Kind as Kind
+from xl_ipmps.inputs.layout.schema import Shown
+from xl_ipmps.inputs.layout.schema import keys_of as keys_of
 
 
 def _identified(nouns: str) -> str:
@@ -223,6 +174,7 @@ NEXT = Field("Next", "text", "next step, next operation, next operation number, 
 BASE_QUANTITY = Field(
     "Base quantity", "count", "per, per quantity, lot size, batch size, standard basis, basis"
 )
+FIXED_TIME = Field("Fixed time", "text", "is fixed time, fixed duration")
 TIME_SPREAD = Field("Time spread", "share", "spread, time variation, time uncertainty, time cv")
 
 
@@ -251,51 +203,121 @@ SCENARIO = Field("Scenario", "name", "scenario name, what if, case", "name")
 CHANGE = Field("Change", "name", "what, field, parameter, what changes")
 OF = Field("Of", "name", "for, target, applies to, product or resource", "product, resource, item")
 
+_CHANGES = (
+    *("Price", "Material cost", "Demand", "Minimum", "Transfer batch", "Batches", "Buy price"),
+    *("Capacity", "Count", "Operating expense"),
+)
+_A_PRODUCT = Shown(PRODUCT, "", "product", "A name from the Products sheet.")
+_A_RESOURCE = Shown(RESOURCE, "", "resource", "A name from the Resources sheet.")
+
+# fmt: off
 PRODUCTS = Kind(
     "Products",
+    "What you can sell: one row for each product.",
     "items, skus, parts, articles, item master, product master, product list, item list, "
     "product data, finished goods, jobs",
-    ((PRODUCT,), (PRICE, MARGIN), (COST, MARGIN), (DEMAND,)),
-    (
-        *(TRANSFER_BATCH, MINIMUM, RELEASE, DUE, LOT_MULTIPLE, BATCHES, BUY_PRICE, FAMILY),
-        *(DEMAND_SPREAD, ROUTE),
+    needs=((PRODUCT,), (PRICE, MARGIN), (COST, MARGIN), (DEMAND,)),
+    shown=(
+        Shown(PRODUCT, "", "text", "A name of its own."),
+        Shown(PRICE, "", "money", "What one unit sells for."),
+        Shown(COST, "", "money", "What the material for one unit costs."),
+        Shown(DEMAND, "units", "whole", "The most that can be sold. Empty: no limit."),
+        Shown(TRANSFER_BATCH, "units", "whole",
+              "Units that move on together, so that the next step can start early. Empty: 1.", 1),
+        Shown(MINIMUM, "units", "whole", "The least that must be made."),
+        Shown(LOT_MULTIPLE, "units", "whole", "The quantity made is a multiple of this.", 1),
+        Shown(BATCHES, "", "whole",
+              "The most separate runs that the quantity may be split into. Empty: 1.", 1),
+        Shown(BUY_PRICE, "", "money",
+              "Demand that you do not make can be bought in at this price."),
+        Shown(RELEASE, "min or date", "moment", "No step starts before this."),
+        Shown(DUE, "min or date", "moment", "No step ends after this."),
+        Shown(FAMILY, "", "text", "A group, such as a colour, for the Changeovers sheet."),
+        Shown(DEMAND_SPREAD, "%", "share", "For the risk study: the demand's standard deviation."),
     ),
-    limits.MOST_PRODUCTS,
+    extras=(ROUTE,),
+    most_rows=limits.MOST_PRODUCTS,
 )
 RESOURCES = Kind(
     "Resources",
+    "Your machines and work centres: one row for each kind.",
     "machines, work centers, workstations, stations, machine centers, resource groups, "
     "equipment, capacity, capacities",
-    ((RESOURCE,), (CAPACITY,)),
-    (COUNT, SETUP, STAND_INS, UNIT, SETUP_UNIT),
-    limits.MOST_RESOURCES,
+    needs=((RESOURCE,), (CAPACITY,)),
+    shown=(
+        Shown(RESOURCE, "", "text", "A name of its own."),
+        Shown(CAPACITY, "min", "minutes",
+              "The working minute by which it must have finished. A 40-hour week is 2,400."),
+        Shown(COUNT, "machines", "whole", "Identical machines of that capacity. Empty: 1.", 1),
+    ),
+    extras=(SETUP, STAND_INS, UNIT, SETUP_UNIT),
+    most_rows=limits.MOST_RESOURCES,
 )
 ROUTING = Kind(
     "Routing",
+    "How each product is made: one row for each step.",
     "routes, routing lines, operations, steps, process, processes, process plan, times, "
     "processing times, cycle times, routing matrix, matrix, bill of operations",
-    ((PRODUCT, ROUTE), (RESOURCE,), (TIME,)),
-    (
-        *(STEP, SETUP, AFTER, NEXT, BASE_QUANTITY, TIME_SPREAD, STAND_INS, TRANSFER_BATCH),
-        *(LOT_MULTIPLE, UNIT, RUN_UNIT, SETUP_UNIT),
+    needs=((PRODUCT, ROUTE), (RESOURCE,), (TIME,)),
+    shown=(
+        _A_PRODUCT,
+        Shown(STEP, "", "whole",
+              "Steps run in this order: 10, 20, 30. Rows with the same step are alternatives."),
+        _A_RESOURCE,
+        Shown(TIME, "min", "minutes", "How long one unit takes on it."),
+        Shown(SETUP, "min", "minutes", "How long the resource is held before each run."),
+        Shown(AFTER, "", "steps",
+              "The steps that feed this one, such as 20; 40. Empty: the step before. "
+              "A dash: none."),
+        Shown(TIME_SPREAD, "%", "share", "For the risk study: the time's standard deviation."),
     ),
-    limits.MOST_STEPS,
+    extras=(
+        NEXT, BASE_QUANTITY, FIXED_TIME, STAND_INS, TRANSFER_BATCH, LOT_MULTIPLE,
+        UNIT, RUN_UNIT, SETUP_UNIT,
+    ),
+    most_rows=limits.MOST_STEPS,
 )
 SETTINGS = Kind(
     "Settings",
+    "Optional. Fixed costs, the calendar, and how to solve.",
     "parameters, params, options, config, configuration, assumptions, calendar",
-    ((SETTING,), (VALUE,)),
-    (UNIT,),
-    limits.MOST_SETTINGS,
+    needs=((SETTING,), (VALUE,)),
+    shown=(
+        Shown(SETTING, "", "text", "The name of a setting."),
+        Shown(VALUE, "", "any", "Empty: not set."),
+    ),
+    extras=(UNIT,),
+    most_rows=limits.MOST_SETTINGS,
 )
 CHANGEOVERS = Kind(
     "Changeovers",
+    "Optional. Set-ups that depend on what ran before.",
     "changeover times, changeover matrix, setup matrix",
-    ((RESOURCE,), (FROM,), (TO,), (MINUTES,)),
-    (UNIT,),
-    limits.MOST_CHANGEOVERS,
+    needs=((RESOURCE,), (FROM,), (TO,), (MINUTES,)),
+    shown=(
+        _A_RESOURCE,
+        Shown(FROM, "", "text", "The product or family that has just run."),
+        Shown(TO, "", "text", "The product or family that runs next."),
+        Shown(MINUTES, "", "minutes", "Replaces the step's Setup."),
+    ),
+    extras=(UNIT,),
+    most_rows=limits.MOST_CHANGEOVERS,
 )
 SCENARIOS = Kind(
-    "Scenarios", "what if", ((SCENARIO,), (CHANGE,), (VALUE,)), (OF,), limits.MOST_SCENARIO_ROWS
+    "Scenarios",
+    "Optional. What-if changes, for the scenarios study.",
+    "what if",
+    needs=((SCENARIO,), (CHANGE,), (VALUE,)),
+    shown=(
+        Shown(SCENARIO, "", "text", "Rows with the same name apply together."),
+        Shown(CHANGE, "", "text", "What changes.", choices=_CHANGES),
+        Shown(OF, "", "text", "The product or resource. Empty: all of them."),
+        Shown(VALUE, "", "any", "The new number, or a percentage to add, such as -10%."),
+    ),
+    most_rows=limits.MOST_SCENARIO_ROWS,
 )
-KINDS = (PRODUCTS, RESOURCES, ROUTING, SETTINGS, CHANGEOVERS, SCENARIOS)
+# fmt: on
+
+MAIN = (PRODUCTS, RESOURCES, ROUTING)
+KINDS = (*MAIN, SETTINGS, CHANGEOVERS, SCENARIOS)
+OPTIONAL = tuple(kind for kind in KINDS if kind not in (*MAIN, SETTINGS))

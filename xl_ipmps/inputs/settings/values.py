@@ -60,8 +60,9 @@ def check_format(entries: Entries) -> None:
         if found is not None and found > FORMAT:
             why = f"but this version of xl-ipmps reads only format {FORMAT}"
             raise Unreadable(why, "Upgrade xl-ipmps.")
-        if found != FORMAT:
+        if found not in range(1, FORMAT + 1):
             raise Unreadable("", f"Enter {FORMAT}, or leave it empty.")
+        entries.log.is_older = found == 1
 
     each(entries, names.FORMAT, parser)
 

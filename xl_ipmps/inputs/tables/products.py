@@ -5,9 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from datetime import datetime, time, timedelta
 
-from xl_ipmps.cells.dates import DAY_ZERO
 from xl_ipmps.cells.grid import Value
 from xl_ipmps.inputs.layout import vocabulary as v
 from xl_ipmps.inputs.layout.header import Column
@@ -17,19 +15,16 @@ from xl_ipmps.inputs.limits import MOST_BATCHES
 from xl_ipmps.inputs.tables import amounts
 from xl_ipmps.inputs.tables.amounts import NOT_GIVEN
 from xl_ipmps.inputs.tables.conventions import Conventions
+from xl_ipmps.inputs.tables.moments import moments
 from xl_ipmps.inputs.tables.named_rows import name_of
 from xl_ipmps.inputs.tables.prices import prices_and_costs
 from xl_ipmps.inputs.tables.route import Route
-from xl_ipmps.inputs.tables.times import TimeColumn
-from xl_ipmps.inputs.values import dates
-from xl_ipmps.inputs.values.numbers import plain_number, rounded, within_reason
-from xl_ipmps.inputs.values.text import Unreadable, is_dash, listed, name_key, quoted
+from xl_ipmps.inputs.values.numbers import within_reason
+from xl_ipmps.inputs.values.text import is_dash, listed, name_key, quoted
 from xl_ipmps.inputs.values.units import Unit
-from xl_ipmps.plant.calendar import DAY
 from xl_ipmps.plant.problem import Product
 
 _NO_LIMIT = frozenset({"unlimited", "no limit", "inf", "infinite", "infinity", "∞", "any"})
-_SERIALS = range(36_526, 73_051)  # Excel's numbers for the days from 2000 to 2099
 
 
 @dataclass
@@ -76,8 +71,8 @@ def read_products(table: Table, names: Mapping[int, str], conventions: Conventio
         v.DEMAND: amounts.numbers(table, v.DEMAND, conventions, _demand),
         v.TRANSFER_BATCH: amounts.counts(table, v.TRANSFER_BATCH, conventions, 1),
         v.MINIMUM: amounts.counts(table, v.MINIMUM, conventions, 0),
-        v.RELEASE: _moments(table, v.RELEASE, conventions),
-        v.DUE: _moments(table, v.DUE, conventions),
+        v.RELEASE: moments(table, v.RELEASE, conventions),
+        v.DUE: moments(table, v.DUE, conventions, is_end=True),
         v.LOT_MULTIPLE: amounts.counts(table, v.LOT_MULTIPLE, conventions, 1),
         v.BATCHES: amounts.counts(table, v.BATCHES, conventions, 1, MOST_BATCHES),
         v.BUY_PRICE: amounts.money(table, v.BUY_PRICE, conventions, dash=NOT_GIVEN),
@@ -135,56 +130,3 @@ def _families(table: Table, names: Mapping[int, str]) -> dict[int, str]:
     spelling = {name_key(name): name for name in names.values()}
     found = table.read(v.FAMILY, read)
     return {row: spelling.setdefault(name_key(text), text) for row, text in found.items() if text}
-
-
-def _moments(table: Table, field: Field, conventions: Conventions) -> dict[int, float]:
-    """Release or Due in working minutes, from minutes or from dates."""
-
-    def read(column: Column) -> dict[int, float]:
-        values = table.values(column)
-        dated = {row: x for row, x in values.items() if _is_dated(x, column, conventions)}
-        undated = {row: value for row, value in values.items() if row not in dated}
-        found = TimeColumn(table, column, field, conventions).read(undated)
-        if dated:
-            table.units[column] = "dates" + f" and {table.units[column]}" * bool(undated)
-        order = conventions.order(dated.values())
-        for row, value in dated.items():
-            try:
-                found[row] = _minute(dates.moment(value, order), field, conventions)
-            except Unreadable as fault:
-                table.log.unreadable(table.cell(row, column), field.title, value, fault)
-                found[row] = math.nan
-        return found
-
-    return table.read(field, read)
-
-
-def _is_dated(value: Value, column: Column, conventions: Conventions) -> bool:
-    """Dates that have lost their format count too: 46400 near the start date, or 20270315."""
-    if dates.is_date(value):
-        return True
-    number = plain_number(value)
-    if number is None or not (19_500_000 < number < 22_010_000 or number // 1 in _SERIALS):
-        return False
-    if "date" in column.label.key and not column.label.unit.time:
-        return True
-    calendar = conventions.calendar
-    if calendar is None or (column.label.unit.time and "date" not in column.label.text.lower()):
-        return False
-    return abs(number - (calendar.start - DAY_ZERO).days) < 366
-
-
-def _minute(moment: datetime, field: Field, conventions: Conventions) -> float:
-    calendar = conventions.calendar
-    if calendar is None:
-        if conventions.has_start_date:
-            return math.nan
-        raise Unreadable(
-            "which is a date, but the plan has no calendar",
-            "Add the setting Start date, or enter working minutes from the start of the plan.",
-        )
-    if (
-        field is v.DUE and moment.time() == time()
-    ):  # due on a day means by the end of its last shift
-        moment += timedelta(minutes=max(DAY, calendar.shifts[-1][1]))
-    return rounded(calendar.minute(moment))

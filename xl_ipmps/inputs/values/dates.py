@@ -44,6 +44,12 @@ def is_date(value: Value) -> bool:
     return isinstance(value, str) and not value.isdigit() and bool(_DATE.fullmatch(_lower(value)))
 
 
+def is_compact(number: float) -> bool:
+    """Whether a number spells a day, as 20270315 does."""
+    year, month, day = number // 10_000, number // 100 % 100, number % 100
+    return _FIRST_YEAR <= year <= _LAST_YEAR and 1 <= month <= 12 and day in range(1, 32)
+
+
 def date_orders(values: Iterable[Value | None]) -> set[Order]:
     """The orders of day and month that some of `values` cannot do without."""
     orders: set[Order] = set()

@@ -1,0 +1,91 @@
+"""Columns of moments, such as Due: minutes from the start of the plan, or dates."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from datetime import datetime, time, timedelta
+
+from xl_ipmps.cells.dates import DAY_ZERO
+from xl_ipmps.cells.grid import Value
+from xl_ipmps.inputs.layout.header import Column
+from xl_ipmps.inputs.layout.table import Table
+from xl_ipmps.inputs.layout.vocabulary import Field
+from xl_ipmps.inputs.tables.conventions import Conventions
+from xl_ipmps.inputs.tables.times import TimeColumn
+from xl_ipmps.inputs.values import dates
+from xl_ipmps.inputs.values.numbers import plain_number, rounded
+from xl_ipmps.inputs.values.text import Unreadable, quoted
+from xl_ipmps.plant.calendar import DAY
+
+_SERIALS = range(36_526, 73_051)  # Excel's numbers for the days from 2000 to 2099
+
+
+def moments(
+    table: Table, field: Field, conventions: Conventions, *, is_end: bool = False
+) -> dict[int, float]:
+    """A field in working minutes. Where it `is_end`, a day with no clock time counts in full."""
+
+    def read(column: Column) -> dict[int, float]:
+        values = table.values(column)
+        dated = {row: x for row, x in values.items() if _is_dated(x, column, conventions)}
+        undated = {row: value for row, value in values.items() if row not in dated}
+        found = TimeColumn(table, column, field, conventions).read(undated)
+        _ask_of_compact_dates(table, column, field, undated)
+        if dated:
+            table.units[column] = "dates" + f" and {table.units[column]}" * bool(undated)
+        order = conventions.order(dated.values())
+        for row, value in dated.items():
+            try:
+                found[row] = _minute(dates.moment(value, order), is_end, conventions)
+            except Unreadable as fault:
+                table.log.unreadable(table.cell(row, column), field.title, value, fault)
+                found[row] = math.nan
+        return found
+
+    return table.read(field, read)
+
+
+def _ask_of_compact_dates(
+    table: Table, column: Column, field: Field, undated: Mapping[int, Value]
+) -> None:
+    rows = (row for row, x in undated.items() if dates.is_compact(plain_number(x) or 0))
+    if (row := next(rows, None)) is not None:
+        table.log.ask(
+            table.cell(row, column),
+            f"{field.title} is {quoted(undated[row])}, which looks like a date, but the plan has "
+            "no calendar, so it counts as minutes.",
+            "Add the setting Start date.",
+            undated[row],
+        )
+
+
+def _is_dated(value: Value, column: Column, conventions: Conventions) -> bool:
+    """Dates that have lost their format count too: 46400 near the start date, or 20270315."""
+    if dates.is_date(value):
+        return True
+    number = plain_number(value)
+    if number is None or not (dates.is_compact(number) or number // 1 in _SERIALS):
+        return False
+    if "date" in column.label.key and not column.label.unit.time:
+        return True
+    calendar = conventions.calendar
+    if dates.is_compact(number):  # as minutes it would be 37 years or more
+        return conventions.has_start_date
+    if calendar is None or (column.label.unit.time and "date" not in column.label.text.lower()):
+        return False
+    return abs(number - (calendar.start - DAY_ZERO).days) < 366
+
+
+def _minute(moment: datetime, is_end: bool, conventions: Conventions) -> float:
+    calendar = conventions.calendar
+    if calendar is None:
+        if conventions.has_start_date:
+            return math.nan
+        raise Unreadable(
+            "which is a date, but the plan has no calendar",
+            "Add the setting Start date, or enter working minutes from the start of the plan.",
+        )
+    if is_end and moment.time() == time():
+        moment += timedelta(minutes=max(DAY, calendar.shifts[-1][1]))
+    return rounded(calendar.minute(moment))
