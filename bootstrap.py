@@ -5,6 +5,8 @@
     python bootstrap.py lint              check style, types and import contracts
     python bootstrap.py templates         rebuild workbook_templates/
     python bootstrap.py benchmark [ARGS]  run the benchmarks; --help lists the ARGS
+    python bootstrap.py windows [ARGS]    test on Windows Python under Wine; ARGS go to pytest
+    python bootstrap.py installer [ARGS]  build dist/xl-ipmps-setup.exe; --help lists the ARGS
     python bootstrap.py lock [ARGS]       rewrite requirements.lock; ARGS go to uv
 
 Each command first installs what it needs into .venv, at the versions in requirements.lock.
@@ -85,6 +87,16 @@ def benchmark(*arguments: str) -> None:
     run(PYTHON, "-m", "benchmarks", *arguments)
 
 
+def windows(*arguments: str) -> None:
+    if not sys.platform.startswith("linux"):
+        sys.exit("This needs Debian, where it sets up Wine. On Windows itself, use: test")
+    run(PYTHON, "-m", "pytest", "tests/windows", "--verbose", *arguments)
+
+
+def installer(*arguments: str) -> None:
+    run(PYTHON, "-m", "installer", *arguments)
+
+
 def lock(*arguments: str) -> None:
     """One lock for every system and Python. It names versions only, and no package index."""
     scope = ["--universal", "--python-version=3.11", "--all-extras", "--group=dev"]
@@ -95,7 +107,8 @@ def lock(*arguments: str) -> None:
 def main(arguments: "list[str]") -> None:
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit(f"xl-ipmps needs Python 3.11 or later. This is {sys.version.split()[0]}.")
-    commands = {f.__name__: f for f in (example, test, lint, templates, benchmark, lock)}
+    known = (example, test, lint, templates, benchmark, windows, installer, lock)
+    commands = {command.__name__: command for command in known}
     if not arguments or arguments[0] not in commands:
         print(__doc__)
         sys.exit(0 if arguments in ([], ["-h"], ["--help"]) else 2)
