@@ -17,6 +17,7 @@ from tests.support.grids import (
     with_cell,
     with_column,
 )
+from xl_ipmps.inputs.tables.route import WHOLE_LOT
 
 JOIN = {10: (), 20: (), 30: (10, 20)}
 
@@ -106,7 +107,8 @@ def test_sap():
     rows = with_column(rows, "Unit", "H", "MIN", "S", "MIN", "HR")
     rows = with_column(rows, "Min. Send-Ahead Qty", 5, 5, 0, 0, 0)
     frame, shelf = PLANT.products
-    assert read(Routing=rows).problem.products == (replace(frame, transfer_batch=5), shelf)
+    moved = (replace(frame, transfer_batch=5), replace(shelf, transfer_batch=WHOLE_LOT))
+    assert read(Routing=rows).problem.products == moved
 
 
 def test_business_central():

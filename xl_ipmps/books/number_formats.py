@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import re
-from datetime import timedelta
 from enum import Enum, auto
 from functools import lru_cache
 
 from xl_ipmps.cells.dates import from_serial
-from xl_ipmps.cells.grid import ErrorValue, Percentage, Value
+from xl_ipmps.cells.grid import ErrorValue, Percentage, TimeSpan, Value
 
 
 class Kind(Enum):
@@ -21,12 +20,6 @@ class Kind(Enum):
     HOURS = auto()
     MINUTES = auto()
     SECONDS = auto()
-
-
-class TimeSpan(timedelta):
-    """A cell's duration, with the `number` that the cell holds: 1.5 if it shows as 1.5 h."""
-
-    number: float
 
 
 _SECONDS_IN = {Kind.DAYS: 86_400, Kind.HOURS: 3_600, Kind.MINUTES: 60, Kind.SECONDS: 1}

@@ -31,6 +31,18 @@ class Percentage:
     share: float
 
 
+class TimeSpan(timedelta):
+    """A cell's duration, with the `number` that the cell holds: 1.5 if it shows as 1.5 h."""
+
+    number: float
+
+
+class Padded(float):
+    """A whole number that its format shows with leading zeros, as `text`: 00123."""
+
+    text: str
+
+
 # Time-formatted cells (0:15, 40:00) are timedelta and date cells are datetime.
 Value = str | float | bool | datetime | timedelta | Percentage | ErrorValue | Uncalculated
 

@@ -70,7 +70,8 @@ class Header:
                 for field in column.label.fields(kind):
                     found.setdefault(field, []).append(column)
             for field, columns in found.items():
-                found[field] = [c for c in columns if is_mapped(c, field)] or columns
+                usual = [c for c in columns if not c.label.is_last_resort] or columns
+                found[field] = [c for c in columns if is_mapped(c, field)] or usual
             self._matches[kind] = found
         return self._matches[kind]
 

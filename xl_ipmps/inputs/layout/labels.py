@@ -11,7 +11,7 @@ from xl_ipmps.cells.grid import Value
 from xl_ipmps.inputs.layout import vocabulary as v
 from xl_ipmps.inputs.layout.vocabulary import Field, Kind
 from xl_ipmps.inputs.values.text import as_text, header_key, words
-from xl_ipmps.inputs.values.units import MINUTES, Unit, split_unit
+from xl_ipmps.inputs.values.units import MINUTES, Unit, split_any_language, split_unit
 
 _LONGEST = 100
 _NO_UNIT = Unit()
@@ -32,7 +32,9 @@ class Label:
     """A header. `key` is its text without brackets, and `stem` is that without the unit too.
 
     `matches` go from the most literal reading to the least. `puzzling` holds the words in
-    brackets that are no unit of ours.
+    brackets that are no unit of ours. One that `is_last_resort` gives way to any other header
+    for its field, as "Price per kg" does to "Price". The unit of one that `is_translated` is in
+    another language.
     """
 
     text: str
@@ -42,6 +44,8 @@ class Label:
     puzzling: tuple[str, ...] = ()
     matches: tuple[Matches, ...] = ()
     by_hand: bool = False
+    is_last_resort: bool = False
+    is_translated: bool = False
 
     def fields(self, kind: Kind) -> Matches:
         """The fields of a table of this kind that the header may stand for."""
@@ -51,6 +55,11 @@ class Label:
                     found.pop(v.PRODUCT, None)  # a routing's bare "No." or "Name" is no product
                 return found
         return {}
+
+    @property
+    def is_strange(self) -> bool:
+        """Whether it is read only because the planner said what it is."""
+        return self.by_hand and len(self.matches) == 1
 
     @property
     def is_unit(self) -> bool:
@@ -70,7 +79,7 @@ class Labels:
             label = _label(value)
             if self._by_hand and (fields := self._mapped(label)):
                 matches = (dict.fromkeys(fields, True), *label.matches)
-                label = replace(label, matches=matches, by_hand=True)
+                label = replace(_in_any_language(label), matches=matches, by_hand=True)
             self._read[value] = label
         return label
 
@@ -89,9 +98,13 @@ def _label(value: Value) -> Label:
     stated, stem = split_unit(outside)
     unit = stated
     puzzling: list[str] = []
+    is_translated = False
     matches = [_literal(outside + inside)]
     if inside:
         bracketed, puzzling = split_unit(inside)
+        if set(puzzling) - _HARMLESS:
+            bracketed, puzzling = split_any_language(inside)
+            is_translated = bracketed != split_unit(inside)[0]
         facts = {name: x for name, x in vars(bracketed).items() if x != getattr(_NO_UNIT, name)}
         unit = replace(stated, **facts)
         matches.append(_literal(outside))
@@ -103,6 +116,24 @@ def _label(value: Value) -> Label:
         unit,
         tuple(word for word in puzzling if word not in _HARMLESS),
         tuple(filter(None, matches)),
+        is_last_resort=stated.measure is not None,
+        is_translated=is_translated,
+    )
+
+
+def _in_any_language(label: Label) -> Label:
+    """With the unit in a header that is none of ours, such as "Minuten pro Stück"."""
+    if label.matches:
+        return label
+    said = ["hour" if word == "standard" else word for word in words(label.text)]  # "Std"
+    has_two_senses = {"時間", "시간"} & set(words(_BRACKETS.sub(" ", label.text)))  # time, or hours
+    is_english = "standard" in label.text.lower()
+    unit, rest = split_any_language(words(label.text) if is_english else said)
+    if has_two_senses or not (unit.is_timed or unit.measure):
+        return label
+    puzzling = tuple(word for word in label.puzzling if word in rest)
+    return replace(
+        label, unit=unit, puzzling=puzzling, is_translated=unit != label.unit or label.is_translated
     )
 
 
@@ -117,7 +148,9 @@ def _without_unit(stem: list[str], stated: Unit, unit: Unit) -> Matches:
     if stem[1:] and len(stem[-1]) == 1 and stem[-1].isdigit():
         stem = stem[:-1]  # Excel and pandas number a header that is there twice
     key = "".join(stem)
-    counts_pieces = unit.pieces or key in ("output", "speed", "productionrate", "runrate")
+    counts_pieces = (
+        unit.pieces or unit.measure or key in ("output", "speed", "productionrate", "runrate")
+    )
     if unit.is_rate and counts_pieces and (not key or key in v.RATES):
         return {v.TIME: True}
     if (stated.time or unit.time) in MINUTES or (unit.time and key):

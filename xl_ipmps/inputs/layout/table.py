@@ -143,6 +143,11 @@ class Table:
                 found[row] = instead
         return found
 
+    def refuse_unit(self, column: Column, message: str, remedy: str) -> None:
+        """An error about a header's unit. The first release passed over foreign ones."""
+        tell = self.log.ask if column.label.is_translated else self.log.error
+        tell(self.head(column), message, remedy, column.label.text)
+
     def fault(self, row: int, field: Field, why: str, remedy: str) -> None:
         """An error about a cell in a column that has been read."""
         if column := self.column(field):

@@ -5,15 +5,17 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 
 from xl_ipmps.cells.grid import Percentage, Value
 from xl_ipmps.inputs.layout.header import Column
 from xl_ipmps.inputs.layout.table import Table
 from xl_ipmps.inputs.layout.vocabulary import Field
 from xl_ipmps.inputs.tables.conventions import Conventions, MarkOf
+from xl_ipmps.inputs.tables.measures import converted, header_unit, planned_measure
 from xl_ipmps.inputs.values.dates import is_date
 from xl_ipmps.inputs.values.numbers import plain_number, rounded, within_reason, written
-from xl_ipmps.inputs.values.text import Unreadable, is_dash, name_key, quoted
+from xl_ipmps.inputs.values.text import Unreadable, as_text, is_dash, name_key, quoted
 from xl_ipmps.inputs.values.units import Unit, unit_of
 
 NOT_GIVEN = -math.inf  # what a parser gives for a cell that counts as empty
@@ -81,11 +83,17 @@ def numbers(
     """A field through a parser that is given each value, its decimal mark and the header's unit."""
 
     def read(column: Column) -> dict[int, float]:
-        _check_unit(table, column, field)
+        planned = planned_measure(table, conventions.tables)
+        unit = header_unit(table, column, field, column.label.unit, planned)
+        _check_unit(table, column, field, unit)
         mark_of = marks(table, column, conventions, is_large=field.holds == "count")
-        unit = column.label.unit
-        found = table.parse(column, field.title, lambda x: parser(x, mark_of(x), unit), math.nan)
-        return given(found)
+
+        def parse(value: Value) -> float:
+            bare, own = _without_measure(value, field)
+            in_force = converted(own, field, planned) if own else unit
+            return parser(bare, mark_of(value), in_force)
+
+        return given(table.parse(column, field.title, parse, math.nan))
 
     return table.read(field, read)
 
@@ -109,9 +117,15 @@ def amount(value: Value, mark: str | None, unit: Unit) -> float:
 
 
 def counts(
-    table: Table, field: Field, conventions: Conventions, least: int, most: float = math.inf
+    table: Table,
+    field: Field,
+    conventions: Conventions,
+    least: int,
+    most: float = math.inf,
+    *,
+    zero: float = NOT_GIVEN,
 ) -> dict[int, float]:
-    """Whole numbers from an optional column. An ERP system's own column has 0 for "not set"."""
+    """Whole numbers from an optional column. In an ERP system's own column, 0 stands for `zero`."""
     is_ours = all(c.label.stem == field.key for c in table.matches.get(field, []))
 
     def parser(value: Value, mark: str | None, unit: Unit) -> float:
@@ -119,7 +133,7 @@ def counts(
             return NOT_GIVEN
         found = number(value, mark, "Enter a whole number, or leave it empty.") * unit.scale
         if found == 0 < least and not is_ours and most == math.inf:
-            return NOT_GIVEN
+            return zero
         return whole(within_reason(found), least, most)
 
     return numbers(table, field, conventions, parser)
@@ -166,14 +180,25 @@ def thousands_warning(value: Value) -> tuple[str, str]:
     )
 
 
+def _without_measure(value: Value, field: Field) -> tuple[Value, Unit | None]:
+    """The number and the unit of a quantity such as "2.5 t", or of a price such as "3/kg"."""
+    found = written(value) if isinstance(value, str) else None
+    unit = unit_of(found.suffix) if found and found.suffix else None
+    if not found or not unit or not unit.measure:
+        return value, None
+    is_plain = replace(unit, measure=None, per=None) == Unit()
+    if not is_plain or field.holds != ("money" if unit.per else "count"):
+        return value, None
+    return as_text(value).removesuffix(found.suffix), unit
+
+
 def _only_pieces(suffix: str) -> bool:
     plain = re.fullmatch(r"[\w /.]+", suffix)
     return bool(plain) and unit_of(name_key(suffix)) in (Unit(pieces=True), Unit(per=1))
 
 
-def _check_unit(table: Table, column: Column, field: Field) -> None:
+def _check_unit(table: Table, column: Column, field: Field, unit: Unit) -> None:
     """An error where the brackets of a header say that it holds something else."""
-    unit = column.label.unit
     is_timed = unit.time not in (None, "minute", "second")
     if field.holds == "count":
         wrong = bool(unit.currency or unit.percent or is_timed)
@@ -181,11 +206,9 @@ def _check_unit(table: Table, column: Column, field: Field) -> None:
         wrong = field.holds == "money" and bool(unit.period or unit.per_batch or is_timed)
     if wrong:
         wanted = "a number of pieces" if field.holds == "count" else "an amount for one unit"
-        table.log.error(
-            table.head(column),
-            f"The header is {quoted(column.label.text)}, but {field.title} is {wanted}.",
-            "Convert the column, or correct the header.",
-            column.label.text,
-        )
+        message = f"The header is {quoted(column.label.text)}, but {field.title} is {wanted}."
+        table.refuse_unit(column, message, "Convert the column, or correct the header.")
     elif unit.scale != 1 or unit.per not in (None, 1):
         table.units[column] = f"times {unit.scale / (unit.per or 1):g}"
+    elif unit.measure:
+        table.units[column] = "per " * (field.holds == "money") + unit.measure

@@ -27,13 +27,13 @@ class Names:
         self.what, self.table, self.is_known = what, table, is_known
         self.by_key = {name_key(name): name for name in names}
         self.suggested: dict[str, str | None] = {}
-        self._found: dict[Value, str | None] = {}
+        self._found: dict[tuple[type, Value], str | None] = {}
 
     def find(self, value: Value) -> str | None:
-        if value not in self._found:
+        if (cell := (type(value), value)) not in self._found:  # 123 is not 123 shown as 00123
             key = name_key(value)
-            self._found[value] = self.by_key.get(key) or self._loosely(key)
-        return self._found[value]
+            self._found[cell] = self.by_key.get(key) or self._loosely(key)
+        return self._found[cell]
 
     def require(self, value: Value, cell: Cell, log: Log, title: str = "") -> str | None:
         """The name, or None after an error that suggests the nearest."""

@@ -20,13 +20,15 @@ def check_periods(products: Table, resources: Table) -> None:
     remedy = "Give the capacity for the whole period that is planned, such as minutes per week."
     counted = (c for c in resources.header.columns if c is not capacity and not c.label.stem)
     has_factor = any(column.label.unit.time in ("day", "shift", "week") for column in counted)
+    tell = resources.log.ask if capacity.label.is_translated else resources.log.error
     if demand and other and other != period:
         message = f"{said}, but {quoted(demand.label.text)} is for one {other}."
-        resources.log.error(head, message, "Give both for the same period.", capacity.label.text)
+        tell = resources.log.ask if demand.label.is_translated else tell
+        tell(head, message, "Give both for the same period.", capacity.label.text)
     elif not other and period in ("hour", "shift", "day"):
         if has_factor or period != "day":
             message = f"{said}, not for the plan's period."
-            resources.log.error(head, message, remedy, capacity.label.text)
+            tell(head, message, remedy, capacity.label.text)
         else:
             resources.log.warn(head, f"{said}, so the plan covers one day.", remedy)
 

@@ -18,7 +18,7 @@ from xl_ipmps.inputs.tables.conventions import Conventions
 from xl_ipmps.inputs.tables.moments import moments
 from xl_ipmps.inputs.tables.named_rows import name_of
 from xl_ipmps.inputs.tables.prices import prices_and_costs
-from xl_ipmps.inputs.tables.route import Route
+from xl_ipmps.inputs.tables.route import WHOLE_LOT, Route
 from xl_ipmps.inputs.values.numbers import within_reason
 from xl_ipmps.inputs.values.text import is_dash, listed, name_key, quoted
 from xl_ipmps.inputs.values.units import Unit
@@ -69,7 +69,7 @@ def read_products(table: Table, names: Mapping[int, str], conventions: Conventio
         v.PRICE: prices,
         v.COST: costs,
         v.DEMAND: amounts.numbers(table, v.DEMAND, conventions, _demand),
-        v.TRANSFER_BATCH: amounts.counts(table, v.TRANSFER_BATCH, conventions, 1),
+        v.TRANSFER_BATCH: amounts.counts(table, v.TRANSFER_BATCH, conventions, 1, zero=WHOLE_LOT),
         v.MINIMUM: amounts.counts(table, v.MINIMUM, conventions, 0),
         v.RELEASE: moments(table, v.RELEASE, conventions),
         v.DUE: moments(table, v.DUE, conventions, is_end=True),

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 
 from xl_ipmps.plant.problem import Step
 
+WHOLE_LOT = 10**9  # as a transfer batch: nothing moves on before all is done
+
 
 @dataclass(frozen=True)
 class Route:

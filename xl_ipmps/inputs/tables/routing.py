@@ -16,11 +16,11 @@ from xl_ipmps.inputs.tables.amounts import NOT_GIVEN
 from xl_ipmps.inputs.tables.conventions import Conventions
 from xl_ipmps.inputs.tables.names import Names
 from xl_ipmps.inputs.tables.precedence import Precedence
-from xl_ipmps.inputs.tables.route import Route
+from xl_ipmps.inputs.tables.route import WHOLE_LOT, Route
 from xl_ipmps.inputs.tables.step_numbers import UNREAD, read_step_numbers
 from xl_ipmps.inputs.tables.times import MINUTES_REMEDY, minutes
 from xl_ipmps.inputs.values.numbers import rounded, within_reason
-from xl_ipmps.inputs.values.text import Unreadable, as_text, is_dash, listed, name_key, quoted
+from xl_ipmps.inputs.values.text import Unreadable, as_text, flag, is_dash, listed, name_key, quoted
 from xl_ipmps.inputs.values.units import Unit
 from xl_ipmps.plant.problem import Alternative, Step
 
@@ -45,7 +45,7 @@ def read_routing(
     numbering = read_step_numbers(table, owners)
     ways = _ways(table, resources, default_setups, conventions)
     precedence = Precedence(table, numbering.names)
-    moved = amounts.counts(table, v.TRANSFER_BATCH, conventions, 1)
+    moved = amounts.counts(table, v.TRANSFER_BATCH, conventions, 1, zero=WHOLE_LOT)
     lots = amounts.counts(table, v.LOT_MULTIPLE, conventions, 1)
     grouped: dict[str, dict[int, list[int]]] = {}
     for row, owner in owners.items():
@@ -65,7 +65,9 @@ def read_routing(
             if len(found) > 1:
                 choices.append((steps[number][0], owner, built[-1]))
         lot = math.lcm(*(int(lots[row]) for row in rows if lots.get(row, 0) > 0))
-        routes[owner] = Route(tuple(built), _transfer_batch(table, owner, rows, moved), lot)
+        feeding = [row for n in {n for s in built for n in s.after} for row in steps[n]]
+        counted = [row for row in rows if row in feeding or moved.get(row) != WHOLE_LOT]
+        routes[owner] = Route(tuple(built), _transfer_batch(table, owner, counted, moved), lot)
     _note_choices(table, choices)
     return routes
 
@@ -99,14 +101,27 @@ def _ways(
     bases = _base_quantities(table, conventions)
     setups = minutes(table, v.SETUP, conventions)
     spreads = amounts.shares(table, v.TIME_SPREAD, conventions)
+    fixed = _rows_with_fixed_time(table)
     ways = {}
     for row, resource in resources.items():
         time = times.get(row, math.nan)
-        time = rounded(time / bases[row]) if row in bases else time
         setup = setups.get(row, default_setups.get(resource, 0.0))
+        if row in fixed:
+            time, setup = 0.0, setup + time
+        time = rounded(time / bases[row]) if row in bases else time
         if math.isfinite(time + setup + spreads.get(row, 0)):
             ways[row] = Alternative(resource, time, setup, spreads.get(row))
     return ways
+
+
+def _rows_with_fixed_time(table: Table) -> set[int]:
+    """ERPNext ticks Fixed Time where a step takes as long for any quantity."""
+    for column in table.candidates(v.FIXED_TIME):
+        flags = {row: flag(value) for row, value in table.values(column).items()}
+        if None not in flags.values():
+            table.use(v.FIXED_TIME, column)
+            return {row for row, is_set in flags.items() if is_set}
+    return set()
 
 
 def _take_fixed_duration_for_setup(table: Table) -> None:
@@ -219,10 +234,11 @@ def _transfer_batch(
     """A product has one transfer batch. A plan for the largest works for any smaller one."""
     sizes = {moved[row]: row for row in rows if moved.get(row, 0) > 0}
     if len(sizes) > 1 and (column := table.column(v.TRANSFER_BATCH)):
+        largest = "the whole lot" if WHOLE_LOT in sizes else f"{max(sizes):,.0f}"
         table.log.warn(
             table.cell(sizes[max(sizes)], column),
             f"The steps of {quoted(product)} have different transfer batches; the largest, "
-            f"{max(sizes):,.0f}, is used for all.",
+            f"{largest}, is used for all.",
             "To use another, give it in a Transfer batch column of Products.",
         )
     return int(max(sizes, default=1))

@@ -10,7 +10,9 @@ from xl_ipmps.inputs.layout import vocabulary as v
 from xl_ipmps.inputs.layout.header import Column
 from xl_ipmps.inputs.layout.table import Table
 from xl_ipmps.inputs.layout.vocabulary import Field
-from xl_ipmps.inputs.values.numbers import is_numeric
+from xl_ipmps.inputs.log import ON_COLUMNS
+from xl_ipmps.inputs.values.durations import is_bare
+from xl_ipmps.inputs.values.numbers import is_numeric, plain_number
 from xl_ipmps.inputs.values.text import Unreadable, as_text, is_dash, listed, quoted
 from xl_ipmps.inputs.values.units import TIME_WORDS, Unit, unit_of
 
@@ -36,18 +38,43 @@ def column_unit(table: Table, column: Column, field: Field, default: str | None)
     """The unit of the cells that have none of their own. Its `time` is None if nothing says."""
     unit = column.label.unit
     is_capacity = field is v.CAPACITY
-    if column.label.puzzling and not table.is_matrix:
-        table.log.warn(
-            table.head(column),
-            f"{quoted(' '.join(column.label.puzzling))} in {quoted(column.label.text)} is no "
-            "unit that we know, so it was ignored.",
-            "If it is a unit, convert the column to seconds, minutes or hours.",
-        )
+    if not table.is_matrix:
+        _ask_of_unknown_words(table, column, default)
     if unit.time or (unit.period and not is_capacity):
         return unit
     if field in (v.TIME, v.CAPACITY, v.MINUTES, v.SETUP) and (titled := _title_unit(table, field)):
         return replace(titled, period=unit.period or titled.period, per=unit.per or titled.per)
     return replace(unit, time=default)
+
+
+def _ask_of_unknown_words(table: Table, column: Column, default: str | None) -> None:
+    """Words that we do not know may be a unit, in brackets or in a header that is not ours."""
+    label, unit = column.label, column.label.unit
+    unknown = " ".join(label.puzzling)
+    if unit.measure and not unit.is_timed and not unit.per:
+        unknown = unit.measure
+    if unknown:
+        message = f"{quoted(unknown)} in {quoted(label.text)} is no unit of time that we know."
+    elif label.is_strange and not (unit.is_timed or default or _has_units(table, column)):
+        message = f"Nothing that we know in {quoted(label.text)} gives its unit of time."
+    else:
+        return
+    if table.values(column):
+        taken = f" It was read in {unit_name(replace(unit, time=unit.time or default))}."
+        table.log.ask(
+            table.head(column),
+            message + taken * table.log.is_older,
+            f'Put the unit in the header, as in "(min)", or choose it {ON_COLUMNS}.',
+            label.text,
+        )
+
+
+def _has_units(table: Table, column: Column) -> bool:
+    """Whether the cells have units of their own, or a column of units may give them."""
+    has_column = any(field in table.matches for field in (v.UNIT, *_OWN_UNIT_COLUMN.values()))
+    return has_column or not any(
+        is_bare(x) and plain_number(x) for x in table.values(column).values()
+    )
 
 
 def row_units(table: Table, column: Column, field: Field) -> dict[int, Unit] | None:
@@ -66,8 +93,10 @@ def row_units(table: Table, column: Column, field: Field) -> dict[int, Unit] | N
 def unit_name(unit: Unit) -> str:
     """As in "hours per 100", for the note of how a column was read."""
     if unit.is_rate:
-        return f"pieces per {unit.period}"
-    return f"{unit.time or 'minute'}s" + (f" per {unit.per:g}" if unit.per not in (None, 1) else "")
+        return f"{unit.measure or 'pieces'} per {unit.period}"
+    many = "" if unit.per in (None, 1) else f"{unit.per:g}"
+    per = f"{many} {unit.measure or ''}".strip()
+    return f"{unit.time or 'minute'}s" + f" per {per}" * bool(per)
 
 
 def _unit(value: Value, is_format: bool) -> Unit:

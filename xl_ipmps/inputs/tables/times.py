@@ -13,11 +13,20 @@ from xl_ipmps.inputs.layout import vocabulary as v
 from xl_ipmps.inputs.layout.header import Column
 from xl_ipmps.inputs.layout.table import Table, sound
 from xl_ipmps.inputs.layout.vocabulary import Field
+from xl_ipmps.inputs.log import ON_COLUMNS
 from xl_ipmps.inputs.tables.amounts import A_DATE, NOT_GIVEN, given, marks, not_negative
 from xl_ipmps.inputs.tables.conventions import Conventions
+from xl_ipmps.inputs.tables.measures import converted, header_unit, planned_measure
 from xl_ipmps.inputs.tables.time_units import column_unit, row_units, unit_name
 from xl_ipmps.inputs.values.dates import is_date
-from xl_ipmps.inputs.values.durations import WorkingTime, clock_minutes, number_and_unit, to_minutes
+from xl_ipmps.inputs.values.durations import (
+    WorkingTime,
+    clock_minutes,
+    is_bare,
+    is_two_part_clock,
+    number_and_unit,
+    to_minutes,
+)
 from xl_ipmps.inputs.values.numbers import plain_number, rounded, within_reason
 from xl_ipmps.inputs.values.text import Unreadable, is_dash, quoted
 from xl_ipmps.inputs.values.units import Unit
@@ -31,11 +40,18 @@ def minutes(table: Table, field: Field, conventions: Conventions) -> dict[int, f
 
 
 def length_of_time(
-    value: Value, mark: str | None, unit: Unit, working: WorkingTime, *, for_a_piece: bool = False
+    value: Value,
+    mark: str | None,
+    unit: Unit,
+    working: WorkingTime,
+    *,
+    for_a_piece: bool = False,
+    planned: str | None = None,
 ) -> float:
     """The minutes in a cell, where `unit` is that of a bare number.
 
-    Only a time `for_a_piece` may be a rate, or be for several pieces.
+    Only a time `for_a_piece` may be a rate, or be for several pieces or for a measure other
+    than the `planned` one.
     """
     found = clock_minutes(value)
     if found is None:
@@ -45,6 +61,7 @@ def length_of_time(
             why = A_DATE if is_date(value) else fault.why
             raise Unreadable(why, fault.remedy or MINUTES_REMEDY) from None
         if own:
+            own = converted(own, v.TIME, planned)
             unit = replace(own, per=own.per or (None if own.is_rate else unit.per))
             if own.per_batch or (own.period and (own.time or not for_a_piece)):
                 raise Unreadable("", MINUTES_REMEDY)
@@ -67,6 +84,11 @@ class TimeColumn:
         is_large = is_large and self.unit.time in (None, "minute", "second")
         self.mark_of = marks(table, column, conventions, is_large=is_large)
         self.minutes_first = bool(re.search(r"(?<![h:])mm?:ss", column.label.text.lower()))
+        if column.label.is_translated:
+            self._give_up_unusable_unit()
+        self.planned = planned_measure(table, conventions.tables) if field is v.TIME else None
+        if field is v.TIME and (self.unit.is_timed or self.unit.per):
+            self.unit = header_unit(table, column, field, self.unit, self.planned)
         self._parsed: dict[tuple[type, Value, Unit | None], float] = {}
 
     def read(self, values: Mapping[int, Value] | None = None) -> dict[int, float]:
@@ -88,6 +110,7 @@ class TimeColumn:
                 self.table.log.unreadable(cell, self.field.title, value, fault)
                 found[row] = math.nan
         self._check_for_days(values)
+        self._ask_of_clocks(values)
         return given(found)
 
     def _minutes(self, value: Value, row_unit: Unit | None) -> float:
@@ -100,23 +123,28 @@ class TimeColumn:
         unit = self._unit_of_row(value, row_unit)
         for_a_piece = self.field is v.TIME
         mark = self.mark_of(value)
-        return rounded(length_of_time(value, mark, unit, self.working, for_a_piece=for_a_piece))
+        return rounded(
+            length_of_time(
+                value, mark, unit, self.working, for_a_piece=for_a_piece, planned=self.planned
+            )
+        )
 
     def _unit_of_row(self, value: Value, row_unit: Unit | None) -> Unit:
         stated = self.column.label.unit
         if row_unit is None:
-            if self.by_row and not self.unit.is_timed and _is_bare(value) and plain_number(value):
+            if self.by_row and not self.unit.is_timed and is_bare(value) and plain_number(value):
                 raise Unreadable("but its unit is empty", "Enter the unit in the unit column.")
             return self.unit
         if self.field is v.CAPACITY and row_unit.time and row_unit.period == "week":
             row_unit = replace(row_unit, period=None)
         if row_unit.period and (row_unit.time or self.field is not v.TIME):
             raise Unreadable("and its unit is not a length of time", "Enter sec, min or hours.")
-        if stated.time and stated.time != row_unit.time and _is_bare(value):
+        if stated.time and stated.time != row_unit.time and is_bare(value):
             raise Unreadable(
                 f"in {unit_name(row_unit)} by its unit column but in {stated.time}s by its header",
                 "Take the unit out of one of them.",
             )
+        row_unit = converted(row_unit, self.field, self.planned)
         return replace(row_unit, per=row_unit.per or self.unit.per)
 
     def _header_fault(self, values: Mapping[int, Value]) -> Unreadable | None:
@@ -143,6 +171,42 @@ class TimeColumn:
             )
         return None
 
+    def _give_up_unusable_unit(self) -> None:
+        """A foreign unit that will not do here is asked about, and left out as it used to be."""
+        fault = self._header_fault({})
+        try:
+            self.working.minutes_in(self.unit.time or self.unit.period or "minute")
+        except Unreadable as unknown:
+            fault = unknown
+        if fault:
+            label = self.column.label
+            message = f"The header is {quoted(label.text)}, {fault.why}."
+            self.table.refuse_unit(self.column, message, fault.remedy)
+            self.unit = Unit()
+            self.column = Column(self.column.at, replace(label, unit=Unit()))
+
+    def _ask_of_clocks(self, values: Mapping[int, Value]) -> None:
+        """Under "(minutes)" Odoo's 02:30 is two and a half, while Excel's is 150."""
+        label = self.column.label
+        is_length = self.field is not v.CAPACITY and self.table.kind is not v.PRODUCTS
+        has_seconds = any(isinstance(x, timedelta) and x.seconds % 60 for x in values.values())
+        if not is_length or has_seconds or self.minutes_first or "h:m" in label.text.lower():
+            return
+        for row, value in values.items():
+            unit = (self.by_row or {}).get(row, label.unit).time
+            if unit in ("minute", "second") and is_two_part_clock(value):
+                found = clock_minutes(value) or 0
+                self.table.log.ask(
+                    self.table.cell(row, self.column),
+                    f"{self.field.title} is {quoted(value)} under {quoted(label.text)}, which "
+                    f"could be {found:g} minutes or {found / 60:.4g}."
+                    + f" It was read as {found:g}."
+                    * self.table.log.is_older,
+                    f'Put "(h:mm)" or "(mm:ss)" in the header, or choose one {ON_COLUMNS}.',
+                    value,
+                )
+                return
+
     def _check_for_days(self, values: Mapping[int, Value]) -> None:
         """Guards against times that have lost their format: 0:15 is then 0.0104166667 days."""
         if self.field is v.CAPACITY or self.by_row or self.unit.time not in (None, "minute"):
@@ -161,13 +225,6 @@ class TimeColumn:
                 'Format the column as a time or enter minutes. If it is minutes, head it "(min)".',
                 values[row],
             )
-
-
-def _is_bare(value: Value) -> bool:
-    """Whether the cell has a number with no unit of its own."""
-    return isinstance(value, int | float) or (
-        isinstance(value, str) and not re.search(r"[:a-df-zA-DF-Z]", value)
-    )
 
 
 def _is_whole(number: float) -> bool:

@@ -9,6 +9,7 @@ from typing import Literal
 
 from xl_ipmps.cells.dates import DAY_ZERO
 from xl_ipmps.cells.grid import Value
+from xl_ipmps.inputs.values.languages import month_number, weekday_number
 from xl_ipmps.inputs.values.text import Unreadable, as_text
 
 Order = Literal["day first", "month first"]
@@ -33,6 +34,12 @@ _DATE = re.compile(
     r"(?:(?:t|,? )(?P<hour>\d\d?):(?P<minute>[0-5]\d)(?::(?P<second>[0-5]\d)(?:\.\d+)?)?"
     r"(?: ?(?P<half>[ap])\.?m\.?)?(?P<zone> ?(?:z|utc|[-+]\d\d:?\d\d)(?![-/.\w]))?)?"
 )
+_IN_WORDS = re.compile(
+    r"(?P<before>\b[^\W\d_]{2,}\.?,? )?(?<![\d.-])(?P<date>\d\d?[-/.]\d\d?[-/.]\d{2,4}"
+    r"|(?P<day>\d\d?)(?:er|º)?\.?[-/ ]?(?:de )?(?P<month>[^\W\d_]{3,})\.?,?[-/ ]?(?:del? )?"
+    r"(?P<year>\d{4}|\d\d)(?![\d:]|[-/.]\d))"
+)
+_ENGLISH = re.compile("to|and|until|through|mon$|tue|wed|thu|fri|sat|sun$")
 _THROUGH = re.compile(r" ?(?:-|–|—|\.\.+|to|until|through) ?")
 _BETWEEN = re.compile(r"[ ,;|]*(?:and )?")
 
@@ -98,7 +105,18 @@ def days(value: Value, order: Order | None) -> list[date]:
 
 
 def _lower(text: str) -> str:
-    return as_text(text).lower()
+    """In lower case, and with English for a date in words such as "lunes, 15 de marzo de 2027"."""
+    return _IN_WORDS.sub(_in_english, as_text(text).lower())
+
+
+def _in_english(match: re.Match[str]) -> str:
+    before, spelt = match["before"] or "", match["date"]
+    if (name := match["month"]) and not _month(name) and (number := month_number(name)):
+        spelt = f"{match['day']} {_MONTHS[number - 1]} {match['year']}"
+    word = before.strip("., ")
+    if word and not _ENGLISH.match(word) and weekday_number(word) is not None:
+        before = ""
+    return before + spelt
 
 
 def _matched(match: re.Match[str], order: Order | None) -> datetime:

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import math
 import re
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 from xl_ipmps.cells.dates import as_duration
-from xl_ipmps.cells.grid import Value
+from xl_ipmps.cells.grid import TimeSpan, Value
 from xl_ipmps.inputs.values.numbers import written
 from xl_ipmps.inputs.values.text import Unreadable, as_text
 from xl_ipmps.inputs.values.units import MINUTES, TIME_WORDS, Unit, unit_of
@@ -67,6 +68,23 @@ def clock_minutes(value: Value, *, minutes_first: bool = False) -> float | None:
         if all(unit in MINUTES for _, unit in parts):
             return sum(n * MINUTES[unit] for n, unit in parts)
     return None
+
+
+def is_bare(value: Value) -> bool:
+    """Whether the cell has a number with no unit of its own."""
+    return isinstance(value, int | float) or (
+        isinstance(value, str) and not re.search(r"[:a-df-zA-DF-Z]", value)
+    )
+
+
+def is_two_part_clock(value: Value) -> bool:
+    """Whether the cell shows, or was typed as, 2:30: hours and minutes, or minutes and seconds."""
+    if isinstance(value, TimeSpan) and not math.isclose(value / timedelta(days=1), value.number):
+        return False  # its number format names its unit
+    if isinstance(value, timedelta):
+        return bool(value) and round(value.total_seconds()) % 60 == 0
+    match = re.fullmatch(r"(\d+):(\d\d)", as_text(value)) if isinstance(value, str) else None
+    return match is not None and any(map(int, match.groups()))
 
 
 def number_and_unit(value: Value, mark: str | None) -> tuple[float, Unit | None]:

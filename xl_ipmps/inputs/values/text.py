@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping
 from datetime import datetime, time, timedelta
 from difflib import get_close_matches
 
-from xl_ipmps.cells.grid import ErrorValue, Percentage, Uncalculated, Value
+from xl_ipmps.cells.grid import ErrorValue, Padded, Percentage, Uncalculated, Value
 
 _INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff\ud800-\udfff]")
 _CAMEL_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])")
@@ -16,6 +16,10 @@ _THOUSANDS = re.compile(r"(?<=\d)[,. ](?=000\b)")
 _WORD = re.compile(r"[^\W\d_]+|\d+|[/%#$€£¥₹]")
 _DASHES = frozenset("-‐‑‒–—―−")
 _LONGEST_QUOTE = 60
+
+_YES = "1 true yes y x ✓ ✔ ja oui si sí sì sim tak wahr vrai verdadero"
+_NO = "0 false no n nein nee nej non não nie falsch faux falso"
+_FLAGS = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
 
 _SPELLINGS = {
     "/": "per",
@@ -70,6 +74,8 @@ def as_text(value: Value) -> str:
             minutes, seconds = divmod(round(abs(value.total_seconds())), 60)
             clock = f"{minutes // 60}:{minutes % 60:02}" + (f":{seconds:02}" if seconds else "")
             return f"-{clock}" if value < timedelta() else clock
+        case Padded():
+            return value.text
         case Percentage():
             return f"{value.share * 100:.12g}%"
         case ErrorValue():
@@ -102,6 +108,11 @@ def header_key(text: str) -> str:
 def is_dash(value: Value) -> bool:
     """Whether the cell is struck out with a dash of any length."""
     return isinstance(value, str) and set(value.strip()) <= _DASHES
+
+
+def flag(value: Value) -> bool | None:
+    """Whether the cell says yes or no, as a word, a tick, 1 or 0. None if it says neither."""
+    return False if is_dash(value) else _FLAGS.get(name_key(value))
 
 
 def shown(value: Value) -> str:

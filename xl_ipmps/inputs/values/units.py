@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
+from xl_ipmps.inputs.values.languages import in_english
 from xl_ipmps.inputs.values.text import words
 
 _TIMES = {
@@ -35,6 +36,31 @@ _PIECES = frozenset(
     {"unit", "units", "piece", "pieces", "pc", "pcs", "pce", "ea", "each", "parts", "st", "stk"}
 )
 _ONE_PIECE = _PIECES | {"item", "items", "part", "product", "u"}
+# What each unit of quantity measures, and its size. A ton may be metric, short or long.
+MEASURES = {
+    "g": ("mass", 0.001),
+    "kg": ("mass", 1.0),
+    "t": ("mass", 1000.0),
+    "lb": ("mass", 0.45359237),
+    "ton": ("ton", 1.0),
+    "ml": ("volume", 0.001),
+    "l": ("volume", 1.0),
+    "hl": ("volume", 100.0),
+}
+_MEASURE_WORDS = {
+    word: measure
+    for measure, spellings in {
+        "g": "gram grams",
+        "kg": "kgs kilo kilos kilogram kilograms",
+        "t": "tonne tonnes",
+        "lb": "lbs",
+        "ton": "tons",
+        "ml": "millilitre millilitres milliliter milliliters",
+        "l": "ltr litre litres liter liters",
+        "hl": "hectolitre hectolitres hectoliter hectoliters",
+    }.items()
+    for word in (measure, *spellings.split())
+}
 _SCALES = {"k": 1e3, "000": 1e3, "thousand": 1e3, "thousands": 1e3, "million": 1e6, "millions": 1e6}
 _CODES = (
     "usd eur gbp chf jpy cny rmb inr cad aud nzd sek nok dkk pln czk huf brl mxn zar krw rub "
@@ -54,7 +80,10 @@ CURRENCIES = {code: code.upper() for code in _CODES.split()} | {
 
 @dataclass(frozen=True)
 class Unit:
-    """The unit "h per 100 pcs" has `time` and `per`; "pcs/h" has `pieces` and `period`."""
+    """The unit "h per 100 pcs" has `time` and `per`; "pcs/h" has `pieces` and `period`.
+
+    `measure` takes the place of pieces: "kg/h", or "min per kg".
+    """
 
     time: str | None = None
     period: str | None = None
@@ -64,6 +93,7 @@ class Unit:
     currency: str | None = None
     scale: float = 1.0
     percent: bool = False
+    measure: str | None = None
 
     @property
     def is_rate(self) -> bool:
@@ -95,8 +125,17 @@ def split_unit(said: Sequence[str]) -> tuple[Unit, list[str]]:
 def unit_of(text: str) -> Unit | None:
     """The unit that all of `text` states, or None if it says anything else."""
     said = ["hour" if word == "standard" else word for word in words(text)]  # German "Std"
-    unit, rest = split_unit(said)
+    unit, rest = split_any_language(said)
     return unit if said and not rest else None
+
+
+def split_any_language(said: Sequence[str]) -> tuple[Unit, list[str]]:
+    """As `split_unit`, for words that are meant to be a unit, such as those in brackets."""
+    unit, rest = split_unit(said)
+    if not rest:
+        return unit, rest
+    english = zip(said, in_english(said), strict=True)
+    return split_unit([other if word in rest else word for word, other in english])
 
 
 def _word(said: Sequence[str], at: int) -> tuple[dict[str, Any] | None, int]:
@@ -115,6 +154,9 @@ def _word(said: Sequence[str], at: int) -> tuple[dict[str, Any] | None, int]:
         return {"period": _RATES[word], "pieces": True}, 1
     if word in _PIECES:
         return {"pieces": True}, 1
+    if word in _MEASURE_WORDS:
+        stands_out = len(said) == 1 or following == ["per"] or said[at - 1] in ("in", *_SCALES)
+        return {"measure": _MEASURE_WORDS[word]} if word[1:] or stands_out else None, 1
     if word in ("%", "percent", "pct"):
         return {"percent": True}, 1
     return ({} if word == "in" and following else None), 1
@@ -126,6 +168,10 @@ def _after_per(said: Sequence[str]) -> tuple[dict[str, Any] | None, int]:
     many = {"hundred": 100.0, "thousand": 1000.0, "dozen": 12.0}.get(word)
     if word.isdecimal() and len(word) < 10:
         many = float(word)
+    if many and said[1:] and said[1] in _MEASURE_WORDS:
+        return {"per": many, "measure": _MEASURE_WORDS[said[1]]}, 3
+    if word in _MEASURE_WORDS:
+        return {"per": 1.0, "measure": _MEASURE_WORDS[word]}, 2
     if many:
         return {"per": many}, 3 if set(said[1:2]) & _ONE_PIECE else 2
     if word in _ONE_PIECE:

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable
 
 from xl_ipmps.cells.grid import Value
+from xl_ipmps.inputs.values.languages import weekday_numbers
 from xl_ipmps.inputs.values.text import Unreadable, as_text
 from xl_ipmps.plant.calendar import DAY
 
@@ -25,12 +26,13 @@ def working_days(value: Value) -> set[int]:
     text = as_text(value).lower()
     if text in _WHOLE_WEEKS:
         return set(range(_WHOLE_WEEKS[text]))
+    parts = re.findall(r"[^ ,;/&+.]+", _THROUGH.sub("-", text.replace(".-", "-")))
+    spans = [part.split("-", 1) for part in parts if part != "and"]
+    number = _days([name for span in spans for name in span])
     found: set[int] = set()
-    for part in re.findall(r"[^ ,;/&+.]+", _THROUGH.sub("-", text.replace(".-", "-"))):
-        if part != "and":
-            first, _, last = part.partition("-")
-            begin, end = _day(first), _day(last if "-" in part else first)
-            found |= {(begin + n) % 7 for n in range((end - begin) % 7 + 1)}
+    for span in spans:
+        begin, end = number[span[0]], number[span[-1]]
+        found |= {(begin + n) % 7 for n in range((end - begin) % 7 + 1)}
     if not found:
         raise Unreadable("", _DAYS_REMEDY)
     return found
@@ -57,11 +59,14 @@ def in_order(typed: Iterable[Shift]) -> tuple[Shift, ...]:
     return tuple(sorted(found))
 
 
-def _day(text: str) -> int:
-    found = [n for n, name in enumerate(DAYS) if text and name.startswith(text)]
-    if len(found) != 1:
+def _days(names: list[str]) -> dict[str, int]:
+    """The number of each name, in English or else in one other language."""
+    english = [[n for n, day in enumerate(DAYS) if name and day.startswith(name)] for name in names]
+    is_english = all(len(found) == 1 for found in english)
+    numbers = [found[0] for found in english] if is_english else weekday_numbers(names)
+    if numbers is None:
         raise Unreadable("", _DAYS_REMEDY)
-    return found[0]
+    return dict(zip(names, numbers, strict=True))
 
 
 def _shift(text: str) -> Shift:
