@@ -10,10 +10,10 @@ import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from tempfile import TemporaryFile
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from xl_ipmps.books.book import Book, Placement
+from xl_ipmps.books.disk import why_not_writable
 from xl_ipmps.cells.grid import Grid
 from xl_ipmps.inputs.last_plan import last_operations
 from xl_ipmps.inputs.reader import read_grids
@@ -60,18 +60,8 @@ def open_book(source: Source, out: str | os.PathLike[str] | None = None) -> Book
 
 def require_writable(path: Path) -> None:
     """Refuse an output path now, rather than after a long solve."""
-    try:
-        if path.is_dir():
-            cause = "it is a folder"
-        elif not path.parent.is_dir():
-            cause = f"there is no folder {path.parent}"
-        else:
-            if not path.exists():
-                TemporaryFile(dir=path.parent).close()
-            return
-    except OSError as error:
-        cause = (error.strerror or str(error)).lower()
-    raise InputError([Finding(f"{path} cannot be written: {cause}.", "Choose another path.")])
+    if cause := why_not_writable(path):
+        raise InputError([Finding(f"{path} cannot be written: {cause}.", "Choose another path.")])
 
 
 def load(book: Book) -> Loaded:

@@ -12,7 +12,7 @@ from pathlib import Path
 from xl_ipmps import workflow
 from xl_ipmps.books.book import Book, Placement, SaveError
 from xl_ipmps.books.formats.detection import Format
-from xl_ipmps.cli.terminal import say, warn
+from xl_ipmps.cli.terminal import say, warn, write
 from xl_ipmps.plant.errors import Finding, InputError
 
 _SPREADSHEET_SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".csv", ".tsv")
@@ -69,7 +69,7 @@ def _publish(target: str | None, result: Mapping[str, object], summary: Iterable
     # Escaping all but ASCII keeps the JSON valid in any console's code page.
     text = json.dumps(result, indent=1, allow_nan=False) + "\n"
     if target == "-":
-        print(text, end="", file=sys.stdout, flush=True)
+        write(sys.stdout, text)
         return
     try:
         if target is not None:

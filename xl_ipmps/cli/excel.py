@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+import time
 from argparse import Namespace
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 from xl_ipmps.cli.terminal import say
 
 if TYPE_CHECKING:
     from xl_ipmps.excel.verdict import Verdict
+
+_TICK = 0.2
 
 
 def add_commands(subparsers: Any) -> None:
@@ -20,6 +24,11 @@ def add_commands(subparsers: Any) -> None:
         "action",
         choices=("install", "remove", "status"),
         help="install again after each upgrade; status exits with 1 unless all is in place",
+    )
+    addin.add_argument(
+        "--no-compile",
+        action="store_true",
+        help="leave compiling the solver to the first large solve",
     )
     addin.set_defaults(run=_addin)
 
@@ -43,12 +52,38 @@ def _addin(arguments: Namespace) -> int:
         return _report(addin.status(addin.require_places()))
     change = addin.install if arguments.action == "install" else addin.remove
     say(*change(addin.require_places()))
+    if arguments.action == "install" and not arguments.no_compile:
+        _compile()
+        say("The solver is ready.")
     return 0
+
+
+def _compile() -> None:
+    """Compile all that is not compiled yet, on a thread, so that Ctrl+C is heard meanwhile."""
+    from concurrent.futures import ThreadPoolExecutor, wait
+
+    from xl_ipmps.cli.progress import watching
+    from xl_ipmps.plant.problem import Problem
+    from xl_ipmps.solvers import methods
+    from xl_ipmps.solvers.run import Run
+
+    run, pool = Run(Problem((), ())), ThreadPoolExecutor(1, "ipmps-compile")
+    with watching() as watch:
+        job = pool.submit(methods.prepare, run)
+        pool.shutdown(wait=False)
+        while not wait([job], _TICK).done:
+            if watch.should_stop():
+                raise KeyboardInterrupt
+            if run.note:
+                watch.show(f"{time.monotonic() - run.began:.0f} s. {run.note}")
+    job.result()
 
 
 def _doctor(arguments: Namespace) -> int:
     from xl_ipmps.excel import doctor
 
+    with suppress(Exception):  # the checks say what is wrong
+        _compile()
     return _report(doctor.examine(arguments.workbooks, in_excel=arguments.excel))
 
 

@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import os
 import sys
-from argparse import Action, ArgumentParser
+from argparse import Action, ArgumentParser, Namespace
 from collections.abc import Sequence
 from contextlib import suppress
+from pathlib import Path
 from typing import NoReturn
 
 import xl_ipmps
 from xl_ipmps.cli import check, excel, new, solve, studies
 from xl_ipmps.cli.terminal import say, warn
-from xl_ipmps.plant.errors import InputError, IpmpsError, NoPlanError
+from xl_ipmps.plant.errors import Finding, InputError, IpmpsError, NoPlanError
+from xl_ipmps.solvers.leaving import leave_if_solvers_linger
 
 FAILED, BAD_INPUT, NO_PLAN = 1, 2, 3
 
@@ -21,8 +23,16 @@ _EPILOG = "Exit codes: 0 a plan, 2 bad input or usage, 3 no feasible plan, 1 any
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run `xl-ipmps` and return its exit code. Set XL_IPMPS_DEBUG=1 to see tracebacks."""
+    code = _run(argv)
+    if argv is None:  # the process is ours
+        leave_if_solvers_linger(code)
+    return code
+
+
+def _run(argv: Sequence[str] | None) -> int:
     try:
         arguments = _parser().parse_args(argv)
+        _refuse_patterns(arguments)
         return int(arguments.run(arguments))
     except SystemExit as leaving:
         return int(leaving.code or 0)
@@ -37,6 +47,16 @@ def main(argv: Sequence[str] | None = None) -> int:
         with suppress(OSError):
             warn(*lines)
         return code
+
+
+def _refuse_patterns(arguments: Namespace) -> None:
+    """Windows' terminals leave *.xlsx as it is, and opening that gives a misleading error."""
+    for key in ("input", "inputs", "workbooks"):
+        given = getattr(arguments, key, None) or []
+        for name in [given] if isinstance(given, str) else given:
+            if {"*", "?"} & set(Path(name).name) and not os.path.lexists(name):
+                message = f"{name} is a pattern, not the name of a file."
+                raise InputError([Finding(message, "Give each name in full.")])
 
 
 def _explained(error: BaseException) -> tuple[int, list[str]]:

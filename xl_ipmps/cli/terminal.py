@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 import sys
 import unicodedata
 from collections.abc import Iterable, Sequence
@@ -19,6 +20,18 @@ def say(*lines: object) -> None:
 def warn(*lines: object) -> None:
     """Print lines on standard error."""
     _print(sys.stderr, lines)
+
+
+def write(stream: TextIO | None, text: str) -> None:
+    """Write `text` as it is. Raises BrokenPipeError where the reader has gone."""
+    try:
+        if stream is not None:  # pythonw has no console
+            stream.write(text)
+            stream.flush()
+    except OSError as error:
+        if error.errno == errno.EINVAL:  # Windows' word for it
+            raise BrokenPipeError from error
+        raise
 
 
 def printable(text: str, stream: TextIO | None) -> str:
@@ -42,9 +55,7 @@ def table(rows: Sequence[Sequence[str]]) -> list[str]:
 
 
 def _print(stream: TextIO | None, lines: Iterable[object]) -> None:
-    if stream is not None:  # pythonw has no console
-        stream.writelines(printable(str(line), stream) + "\n" for line in lines)
-        stream.flush()
+    write(stream, "".join(printable(str(line), stream) + "\n" for line in lines))
 
 
 def _spelt_out(character: str) -> str:

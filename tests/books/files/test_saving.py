@@ -14,6 +14,7 @@ import pytest
 from tests.support.ooxml import faults, parts
 from tests.support.raw_workbooks import OFFICE, as_strict, edit, zipped
 from tests.support.sample_sheets import sample_sheets
+from xl_ipmps.books import disk
 from xl_ipmps.books.book import SaveError
 from xl_ipmps.books.file import FileBook
 from xl_ipmps.plant.errors import InputError
@@ -28,6 +29,11 @@ def folder(tmp_path):
     (tmp_path / "week.12").mkdir()
     (tmp_path / "week.12" / "products.csv").write_text("Product,Price\nFrame,5\n")
     return tmp_path / "week.12"
+
+
+@pytest.fixture(autouse=True)
+def impatient(monkeypatch):
+    monkeypatch.setattr(disk, "_PAUSES", ())
 
 
 def solve(path, out=None, profit=100.0, meanwhile=None):
