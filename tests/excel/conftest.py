@@ -2,6 +2,7 @@
 
 import sys
 import threading
+import time
 from importlib.util import find_spec, module_from_spec, spec_from_file_location
 from pathlib import Path
 from types import SimpleNamespace
@@ -15,6 +16,7 @@ from tests.support.simulated_excel import WINDOW, SimulatedExcel
 from xl_ipmps.excel import interpreter, plants
 from xl_ipmps.excel.places import mac_places, windows_places
 from xl_ipmps.excel.solves import Solves
+from xl_ipmps.excel.volatile import Steadied
 from xl_ipmps.excel.workbooks import addin_bytes, macro_workbook
 from xl_ipmps.solvers import engine
 
@@ -46,6 +48,7 @@ def solves(monkeypatch):
         return real(problem, **options)
 
     monkeypatch.setattr(plants, "_solves", Solves())
+    monkeypatch.setattr(plants, "_steadied", Steadied())
     monkeypatch.setattr(engine, "solve", counted)
     yield seen
     seen.go.set()
@@ -79,6 +82,10 @@ def server(monkeypatch, solves):
     ours.xw, ours.PAUSE = SimpleNamespace(apps={WINDOW: ours.app}, _xlwindows=windows), 0.01
     ours.call = com_server.XLPython().CallUDF
     yield ours
+    # Its threads live on, and would work out this test's formulas during the next one.
+    ours.app.reset_mock(side_effect=True)
+    while any(recalculator.calculating for recalculator in ours._recalculators.values()):
+        time.sleep(0.01)
     com_server.loop.close()
 
 

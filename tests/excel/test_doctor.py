@@ -71,6 +71,27 @@ def test_settings_that_block_all_our_macros_are_reported():
     assert blocked == [False, False, False, True, True]
 
 
+RULE = "D4F940AB-401B-4EFC-AADC-AD5F3C50688A"
+
+
+@pytest.mark.parametrize(
+    ("values", "blocked"),
+    [
+        ({}, False),
+        ({RULE: "1"}, True),
+        ({RULE: "2"}, False),  # only audits
+        ({"ASRRules": f"be9ba2d9-53ea-4cdc-84e5-9b1eeee46550=0|{RULE.lower()}=1"}, True),
+        ({"ASRRules": f"be9ba2d9-53ea-4cdc-84e5-9b1eeee46550=1|{RULE.lower()}=0"}, False),
+    ],
+)
+def test_defenders_rule_is_named_with_the_way_round_it(tmp_path, monkeypatch, values, blocked):
+    monkeypatch.setattr(doctor, "_registry", lambda hive, key, name: values.get(name))
+    (verdict,) = [
+        v for v in doctor.check_setup(windows_places(tmp_path)) if "Defender" in v.subject
+    ]
+    assert (verdict.failed, "xl-ipmps solve FILE" in verdict.remedy) == (blocked, blocked)
+
+
 @pytest.mark.parametrize(("zone", "blocked"), [(None, False), (1, False), (3, True), (4, True)])
 def test_a_downloaded_workbook_is_reported(tmp_path, zone, blocked):
     path = tmp_path / "mailed.xlsm"
@@ -90,7 +111,8 @@ def excel_that(monkeypatch, *, profit):
     app = mock.MagicMock()
     book = app.books.open.return_value
     book.names[""].configure_mock(refers_to="=Gantt!$1:$9", **{"refers_to_range.value": profit})
-    monkeypatch.setattr(trial, "_allow_time", lambda book: None)
+    monkeypatch.setattr(trial, "_allow_time", lambda *_: None)
+    app.status_bar, book.app = False, app
     book.sheets[""].used_range.conditional_formats = ["a rule"]
     return app
 
@@ -99,19 +121,19 @@ def excel_that(monkeypatch, *, profit):
 def test_the_trial_compares_excels_plan_with_the_right_one(tmp_path, monkeypatch, profit, outcome):
     app = excel_that(monkeypatch, profit=profit)
     verdicts = trial.trials(app, tmp_path, mac_places(tmp_path))
-    assert {verdict.subject: verdict.outcome for verdict in verdicts} == {
-        "Solve button": outcome,
-        "Gantt sheet": "ok",
-        "Formulas": "skipped",
-        "Add-in's Solve": outcome,
-    }
+    outcomes = {verdict.subject: verdict.outcome for verdict in verdicts}
+    assert len(outcomes) == 3 + 2 * len(trial.BUTTONS)
+    assert outcomes["Solve button"] == outcomes["Add-in's Solve, solved workbook"] == outcome
+    assert (outcomes["Gantt sheet"], outcomes["Formulas"]) == ("ok", "skipped")
 
 
 def test_on_windows_each_trial_is_reported_although_others_fail(tmp_path, monkeypatch):
     app = excel_that(monkeypatch, profit=None)
-    app.books.open.return_value.macro.side_effect = OSError("Macros are disabled")
+    app.macro.side_effect = app.books.open.return_value.macro.side_effect = OSError(
+        "Macros are disabled"
+    )
     verdicts = list(trial.trials(app, tmp_path, windows_places(tmp_path)))
-    assert [verdict.failed for verdict in verdicts] == [True] * 6
+    assert [verdict.failed for verdict in verdicts] == [True] * (5 + 2 * len(trial.BUTTONS))
     assert verdicts[0].found == "OSError: Macros are disabled"
     assert verdicts[2].found.startswith("expected 3872.0 for IPMPS_PROFIT, but found")
 

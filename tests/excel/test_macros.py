@@ -85,7 +85,9 @@ def test_settings_come_back_after_python_is_killed(windows, built, mode):
     windows.run(book, "IpmpsSolve")
     after = [excel.vba_get(name) for name in ("Calculation", "ScreenUpdating", "StatusBar")]
     assert after == [mode, True, False]
-    assert windows.messages == ["Python did not answer. Run: xl-ipmps doctor (Permission denied)"]
+    (message,) = windows.messages
+    assert message.startswith("Python did not answer (Permission denied). Run: xl-ipmps doctor")
+    assert "Defender" in message and message.endswith("xl-ipmps solve FILE")
 
 
 @pytest.mark.parametrize("on_mac", [False, True])
@@ -217,6 +219,23 @@ def test_an_error_cell_is_named_and_a_formula_blank_is_empty(windows, built, sol
     assert answer.startswith("Products!D6: ")
     assert "#N/A" in answer
     assert len(solves.plants) == 1
+
+
+@pytest.mark.parametrize("cell", ["D6", "D40"])
+def test_a_cell_that_is_not_calculated_yet_starts_no_solve(windows, built, solves, cell):
+    book = windows.open(built / "plant.xlsm")
+    windows.range(f"Products!{cell}").vba_set("Formula", "=30+5" if cell == "D6" else '=""')
+    with windows.uncalculated(f"Products!{cell}"):
+        assert windows.formula(book, "IPMPS_PROFIT", *PLANT) == "Solving..."
+    assert windows.outside.calls == []
+    assert windows.formula(book, "IPMPS_PROFIT", *PLANT) == PROFIT
+
+
+def test_the_addin_knows_the_calling_cell_although_caller_is_lost(windows, built):
+    windows.open(built / "xl-ipmps.xlam")
+    book = windows.open(built / "plant.xlsm")
+    windows.formula(book, "IPMPS_CHECK", *PLANT)
+    assert windows.outside.calls[0][2] == "plant.xlsm"
 
 
 def test_several_ranges_in_one_argument_are_refused(windows, built):

@@ -3,22 +3,26 @@
 import os
 import subprocess
 import sys
+import threading
 from pathlib import Path
 
 import pytest
 import xlwings
 
 from xl_ipmps.cli import main
+from xl_ipmps.cli.progress import Watch
 from xl_ipmps.excel import addin, interpreter, workbooks
 from xl_ipmps.excel.places import mac_places, windows_places
 from xl_ipmps.excel.project import build_project
 from xl_ipmps.plant.errors import IpmpsError
+from xl_ipmps.solvers import compiling, methods
 
 
 @pytest.fixture(params=[windows_places, mac_places])
 def places(request, tmp_path, monkeypatch):
     places = request.param(tmp_path)
     monkeypatch.setattr(addin, "places_here", lambda: places)
+    monkeypatch.setattr(methods, "prepare", lambda run: None)
     return places
 
 
@@ -40,6 +44,22 @@ def test_install_status_and_remove(places, capsys):
     assert not places.settings.exists()
 
 
+def test_install_compiles_and_shows_that_it_does(places, monkeypatch, capsys):
+    shown = threading.Event()
+
+    def compile_until_shown(run):
+        with run.paused(compiling.NOTE):
+            assert shown.wait(60)
+
+    show = Watch.show
+    monkeypatch.setattr(Watch, "show", lambda *arguments: (show(*arguments), shown.set()))
+    monkeypatch.setattr(methods, "prepare", compile_until_shown)
+    assert (main(["addin", "install", "--no-compile"]), shown.is_set()) == (0, False)
+    assert main(["addin", "install"]) == 0
+    printed = capsys.readouterr()
+    assert compiling.NOTE in printed.err and printed.out.endswith("The solver is ready.\n")
+
+
 def test_without_excel_the_command_says_what_to_do(monkeypatch, capsys):
     monkeypatch.setattr(addin, "places_here", lambda: None)
     assert main(["addin", "install"]) == 1
@@ -56,7 +76,7 @@ def test_the_addin_goes_where_excel_starts_from(tmp_path):
 
 def test_after_an_upgrade_status_asks_for_install_which_mends_it(places, monkeypatch):
     with monkeypatch.context() as before:
-        before.setattr(workbooks, "vba_project", lambda: build_project({"Old": "' older"}))
+        before.setattr(workbooks, "vba_project", lambda **_: build_project({"Old": "' older"}))
         addin.install(places)
     assert "is not the one for this xl-ipmps" in problems(places)["Add-in"]
     addin.install(places)

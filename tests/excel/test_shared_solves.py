@@ -1,5 +1,6 @@
 """Formulas share one solve, never hold Excel up, and are recalculated when it ends."""
 
+import itertools
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -10,6 +11,7 @@ import pytest
 from tests.support.simulated_excel import LEFT_OUT, WINDOW
 from xl_ipmps.excel import plants, udfs
 from xl_ipmps.excel.solves import Solves
+from xl_ipmps.excel.volatile import Steadied
 
 RESOURCES = (("Resource", "Capacity"), ("Saw", 40.0))
 ROUTING = (("Product", "Step", "Resource", "Time per unit"), ("A", 10.0, "Saw", 4.0))
@@ -113,6 +115,22 @@ def test_a_long_solve_returns_at_once_and_recalculates_when_done(server, solves,
     eventually(lambda: shown[-1] == 30)
     assert server.app.api.CalculateFull.call_count == 1
     assert len(solves.plants) == 1
+
+
+def test_an_input_that_changes_at_every_recalculation_still_gets_a_plan(server, solves, impatient):
+    """As with =NOW(). The user's next recalculation gets a plan for the cells as they then are."""
+    prices = itertools.count(3.0)
+    shown = recalculating(server, lambda: cell(server, next(prices)))
+    cell(server, next(prices))
+    eventually(lambda: (shown and shown[-1] != "Solving...") or len(shown) > 20)
+    assert shown[-1] == 40
+    server.app.reset_mock(side_effect=True)
+    eventually(lambda: cell(server, 100.0) == 1000)
+
+
+def test_cells_that_change_with_other_plans_are_never_held():
+    steadied = Steadied()
+    assert [steadied.contents("A:D", n, True, other_results=n) for n in range(5)] == [0, 1, 2, 3, 4]
 
 
 def test_a_busy_excel_is_asked_again(server, solves, impatient):

@@ -15,11 +15,12 @@ from oletools.olevba import VBA_Parser
 from openxml_audit.codegen.schema_loader import get_registry
 from openxml_audit.context import ValidationContext
 from openxml_audit.schema.validator import SchemaValidator
+from pyopenvba import ExcelFile
 from pyvbaanalysis import analyze_office_file
 
 from xl_ipmps.books.live.stopping import STOP_NAME
 from xl_ipmps.books.render import render
-from xl_ipmps.excel import buttons, project
+from xl_ipmps.excel import buttons, project, trial
 from xl_ipmps.excel.places import ADDIN_FILE
 from xl_ipmps.excel.udfs import FORMULAS
 from xl_ipmps.excel.workbooks import macro_sheets
@@ -85,7 +86,7 @@ def test_a_second_reader_finds_exactly_our_text_in_the_binary(built):
 
 def test_the_binary_is_the_same_on_every_build():
     again = project.build_project(project.our_modules() | project.bridge_modules())
-    assert again == project.vba_project()
+    assert again == project.vba_project(with_ribbon=True)
 
 
 def test_an_xlwings_whose_vba_has_changed_is_refused(monkeypatch, tmp_path):
@@ -127,6 +128,21 @@ def test_each_sheet_button_has_a_macro_and_each_macro_a_python_function():
     assert set(macros.values()) == ACTIONS - {"new_input_sheets"} | {""}
     for action in ACTIONS:
         inspect.signature(getattr(buttons, action)).bind()
+
+
+def test_no_workbook_has_the_ribbons_callbacks(built):
+    """Excel would prefer the active workbook's, whose macros may be blocked."""
+    with ExcelFile(built / "plant.xlsm") as workbook:
+        assert "IpmpsRibbon" not in "".join(workbook.vba_modules().values())
+
+
+def test_what_a_mac_lacks_is_bound_late():
+    (receiver,) = re.findall(r"(\w+)\.MacroOptions .*ArgumentDescriptions", SOURCE)
+    assert f"Dim {receiver} As Object" in OURS["IpmpsHelp"]
+
+
+def test_doctor_presses_every_button():
+    assert trial.BUTTONS.keys() == ACTIONS
 
 
 def test_no_defined_name_hides_a_formula():
@@ -180,6 +196,7 @@ def test_the_schema_would_notice_a_slip(ribbon, right, wrong):
 def test_each_ribbon_button_has_a_callback(ribbon):
     controls = etree.fromstring(ribbon).xpath("//*[@onAction]")
     for control in controls:
-        assert f"Public Sub {control.get('onAction')}(control As Object)" in SOURCE
-    assert {c.get("tag") for c in controls if c.get("onAction") == "IpmpsRibbonPress"} == ACTIONS
+        module, callback = control.get("onAction").split(".")
+        assert f"Public Sub {callback}(control As Object)" in OURS[module]
+    assert {c.get("tag") for c in controls if c.get("onAction").endswith("Press")} == ACTIONS
     assert {"New input sheets", "Check", "Solve", "Help"} <= {c.get("label") for c in controls}

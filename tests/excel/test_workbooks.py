@@ -20,7 +20,7 @@ def test_it_is_a_valid_file_of_its_kind_with_nobodys_path_in_it(built, name):
     with zipfile.ZipFile(built / name) as parts:
         kind = f"application/vnd.ms-excel.{FILES[name]}.macroEnabled.main+xml"
         assert kind.encode() in parts.read("[Content_Types].xml")
-        assert parts.read("xl/vbaProject.bin") == vba_project()
+        assert parts.read("xl/vbaProject.bin") == vba_project(name.endswith(".xlam"))
         assert not any(sys.executable.encode() in parts.read(part) for part in parts.namelist())
 
 

@@ -5,10 +5,12 @@ Only what leaves VBA is played by us: files, the shell, AppleScript, xlwings' DL
 
 import csv
 import re
+from contextlib import contextmanager
 from pathlib import Path
+from unittest import mock
 
 from pyopenvba import ExcelFile
-from pyopenvba.apps.excel import Application, ExcelApplication, Workbook
+from pyopenvba.apps.excel import Application, ExcelApplication, Range, Workbook
 from pyopenvba.apps.excel._bridge import ExcelBridge
 from pyopenvba.interpreter._objects import VBAObject, member, method, setter
 from pyopenvba.interpreter._runtime import Interpreter
@@ -178,7 +180,7 @@ class Host(Application):
 
     vba_type_name = "Application"
     mac = in_wizard = volatile = False
-    cancel_key = 1
+    cancel_key, depth = 1, 0
     caller = VBAErrorValue(2023)
 
     @member
@@ -199,6 +201,13 @@ class Host(Application):
 
     @member
     def Caller(self):
+        """The reference promises a cell only to the function that the cell calls itself."""
+        return self.caller if self.depth == 1 else Host.caller
+
+    @member
+    def ThisCell(self):
+        if self.caller is Host.caller:
+            raise error(1004)
         return self.caller
 
     @member
@@ -223,12 +232,15 @@ class Host(Application):
 
     @method
     def Run(self, Macro, *arguments):
+        assert len(arguments) <= 30
         name, procedure = Macro.split("!")
         before = self._this_workbook
         self._this_workbook, project = self.projects[name.strip("'")]
+        self.depth += 1
         try:
             return project.run(procedure, arguments)
         finally:
+            self.depth -= 1
             self._this_workbook = before
 
 
@@ -264,6 +276,22 @@ class SimulatedExcel:
     def range(self, reference):
         sheet, cells = reference.split("!")
         return self.model.sheet(sheet).sheet.vba_get("Range", [cells])
+
+    @contextmanager
+    def uncalculated(self, reference):
+        """To a formula, a cell that Excel has yet to calculate has its formula but no value."""
+        cell, get = self.range(reference), Range.vba_get
+        at = cell.vba_get("Row"), cell.vba_get("Column")
+
+        def without_it(block, name, *arguments, **named):
+            value = get(block, name, *arguments, **named)
+            if name == "Value2" and get(block, "Worksheet") is get(cell, "Worksheet"):
+                index = [at[0] - get(block, "Row") + 1, at[1] - get(block, "Column") + 1]
+                value.set(index, EMPTY)
+            return value
+
+        with mock.patch.object(Range, "vba_get", without_it):
+            yield
 
     def formula(self, book, name, *arguments, in_cell=True):
         """What a cell gets from a formula of `book`. Text such as Products!A:D is a range."""

@@ -5,6 +5,7 @@ None of them raises, because xlwings would show the planner a traceback.
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -14,14 +15,18 @@ import xlwings
 from xl_ipmps import workflow
 from xl_ipmps.books.book import Placement
 from xl_ipmps.books.live import LiveBook
+from xl_ipmps.books.live.platforms import platform_of
 from xl_ipmps.books.live.processes import spare_other_excels
 from xl_ipmps.books.live.settings import held, status_bar
 from xl_ipmps.books.live.stopping import stop_requests
 from xl_ipmps.plant.errors import Finding, InputError, IpmpsError, NoPlanError
 from xl_ipmps.report.problems import problems_sheet
+from xl_ipmps.solvers.leaving import leave_if_solvers_linger
 
 Show = Callable[[str], None]
 Action = Callable[[Any, Show], Placement]
+
+_STARTED_BY_EXCEL = "--from_xl=1"
 
 
 def solve(book: Any = None) -> None:
@@ -60,12 +65,19 @@ def risk(book: Any = None) -> None:
 
 
 def _press(book: Any, action: Action) -> None:
-    """Message boxes wait for the user, so they come after Excel's settings are back."""
     spare_other_excels()
-    book = _caller() if book is None else book
+    _perform(_caller() if book is None else book, action)
+    if book is None and _STARTED_BY_EXCEL in sys.argv:
+        leave_if_solvers_linger(0)
+
+
+def _perform(book: Any, action: Action) -> None:
+    """Message boxes wait for the user, so they come after Excel's settings are back."""
+    # Alerts include the dialog "Excel is waiting for another application". On a Mac the planner
+    # goes on working, and without them closing a workbook would drop its edits unasked.
+    quiet = {"display_alerts": False} if platform_of(book).waits_for_buttons else {}
     try:
-        # Alerts include the dialog "Excel is waiting for another application".
-        with held(book.app, display_alerts=False), status_bar(book.app) as show:
+        with held(book.app, **quiet), status_bar(book.app) as show:
             notices = _run(book, action, lambda text: show(f"IPMPS: {text}")).notices
     except IpmpsError as error:
         book.app.alert(str(error), "IPMPS", mode="critical")
@@ -73,7 +85,7 @@ def _press(book: Any, action: Action) -> None:
         message = f"IPMPS failed unexpectedly ({type(error).__name__}: {error})."
         book.app.alert(f"{message} In a terminal, run: xl-ipmps doctor", "IPMPS", mode="critical")
     else:
-        if notices:
+        if notices and book.app.visible:  # a script's hidden Excel has nobody to press OK
             book.app.alert("\n".join(notices), "IPMPS", mode="info")
 
 

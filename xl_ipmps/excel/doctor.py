@@ -6,6 +6,8 @@ import platform
 import re
 import sys
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from functools import partial
 from importlib.metadata import PackageNotFoundError, requires
 from pathlib import Path
 from typing import Literal
@@ -23,6 +25,10 @@ _SECURITY_KEYS = (
     r"Software\Policies\Microsoft\Office\16.0\Excel\Security",
     r"Software\Microsoft\Office\16.0\Excel\Security",
 )
+_CHILD_PROCESS_RULE = "D4F940AB-401B-4EFC-AADC-AD5F3C50688A"
+_BLOCKS_OR_WARNS = ("1", "6")
+_RULES = r"Microsoft\Windows Defender\Windows Defender Exploit Guard\ASR\Rules"
+_MANAGED_RULES = r"Software\Policies\Microsoft\Windows Defender\Policy Manager"
 
 
 def examine(workbooks: Sequence[str] = (), *, in_excel: bool = False) -> Iterator[Verdict]:
@@ -72,7 +78,7 @@ def check_xlwings(places: Places | None) -> Verdict:
 
 
 def check_setup(places: Places | None) -> Iterator[Verdict]:
-    """The add-in, the recorded interpreter, and on Windows the DLL and the macro settings."""
+    """The add-in, the recorded interpreter, and on Windows the DLL and what blocks macros."""
     if places is None:
         yield skipped("Add-in", addin.NO_EXCEL)
         return
@@ -80,6 +86,7 @@ def check_setup(places: Places | None) -> Iterator[Verdict]:
     if places.on_windows:
         yield check_dll(Path(interpreter.recorded(places) or sys.executable))
         yield check_macro_setting(_macro_setting())
+        yield check_defender(_child_process_rule())
 
 
 def check_dll(python: Path) -> Verdict:
@@ -105,6 +112,20 @@ def check_macro_setting(level: int | None) -> Verdict:
     )
 
 
+def check_defender(state: str | None) -> Verdict:
+    """`state` is that of Defender's rule "Block all Office applications from creating child
+    processes", or None where it is not set."""
+    if state not in _BLOCKS_OR_WARNS:
+        return fine("Microsoft Defender", "no rule was found that keeps Excel from starting Python")
+    return problem(
+        "Microsoft Defender",
+        f"its rule {_CHILD_PROCESS_RULE} keeps Excel from starting programs, so buttons and "
+        "formulas cannot reach Python",
+        "Close the workbook and run: xl-ipmps solve FILE. For the buttons, ask your administrator "
+        "for an exception from the rule.",
+    )
+
+
 def check_download(path: Path) -> Verdict:
     """Windows marks mailed and downloaded files, and Excel then blocks their macros."""
     if not path.is_file():
@@ -124,7 +145,7 @@ def check_download(path: Path) -> Verdict:
 
 
 def check_solver(method: Literal["milp", "search"]) -> Verdict:
-    """Solve the small example. This also compiles the search, which a first Solve then skips."""
+    """Solve the small example."""
     subject = "Exact solver" if method == "milp" else "Search"
     try:
         from xl_ipmps.solvers.engine import solve
@@ -140,13 +161,27 @@ def check_solver(method: Literal["milp", "search"]) -> Verdict:
 
 def _macro_setting() -> int | None:
     """A company's policy comes before the user's own choice."""
+    levels = (_registry("HKEY_CURRENT_USER", key, "VBAWarnings") for key in _SECURITY_KEYS)
+    return next((int(level) for level in levels if level and level.isdigit()), None)
+
+
+def _child_process_rule() -> str | None:
+    """As set by group policy, by device management (one text for all rules), or on the computer."""
+    read = partial(_registry, "HKEY_LOCAL_MACHINE")
+    managed = re.search(
+        rf"{_CHILD_PROCESS_RULE}=(\d)", read(_MANAGED_RULES, "ASRRules") or "", re.I
+    )
+    return (
+        read(rf"Software\Policies\{_RULES}", _CHILD_PROCESS_RULE)
+        or (managed and managed[1])
+        or read(rf"Software\{_RULES}", _CHILD_PROCESS_RULE)
+    )
+
+
+def _registry(hive: str, key: str, name: str) -> str | None:
     if sys.platform == "win32":
         import winreg
 
-        for name in _SECURITY_KEYS:
-            try:
-                with winreg.OpenKey(winreg.HKEY_CURRENT_USER, name) as key:
-                    return int(winreg.QueryValueEx(key, "VBAWarnings")[0])
-            except (OSError, ValueError):
-                continue
+        with suppress(OSError), winreg.OpenKey(getattr(winreg, hive), key) as opened:
+            return str(winreg.QueryValueEx(opened, name)[0]).strip()
     return None

@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 from xl_ipmps.cells.grid import Grid
 from xl_ipmps.excel.arguments import grid_of, is_given, place_of
 from xl_ipmps.excel.solves import Solves, Work
+from xl_ipmps.excel.volatile import Steadied
 from xl_ipmps.inputs.reader import read_tables
 from xl_ipmps.inputs.reading import Reading
 from xl_ipmps.plant.errors import Finding, InputError
@@ -21,6 +22,7 @@ from xl_ipmps.plant.plan import Plan
 from xl_ipmps.plant.problem import Problem
 
 PATIENCE = 1.0  # seconds for which a new solve may hold Excel up
+QUESTIONS = ("plan", "compare")
 
 
 class CallingCell(NamedTuple):
@@ -28,6 +30,7 @@ class CallingCell(NamedTuple):
 
     book: str
     previewing: bool = False
+    recalculated_by_us: bool = False
 
 
 # Any caller but a cell cannot be recalculated later, and so waits for its answer.
@@ -52,16 +55,26 @@ class _Contents:
     arguments: tuple[object, ...] = field(compare=False)
 
 
+_steadied: Steadied[_Contents] = Steadied()
+
+
 class Ranges:
     """The products, resources, routing, settings and changeovers that a formula was given."""
 
     def __init__(self, *arguments: object) -> None:
         self._arguments = tuple(a if is_given(a) else None for a in arguments)
+        self._contents = _Contents(
+            sha256(ascii(self._arguments).encode()).digest(), self._arguments
+        )
+        cell = calling_cell.get()
+        if cell and (ranges := self._asker("", cell)):
+            others = _solves.results_besides(self._asker(q, cell) for q in QUESTIONS)
+            by_us = cell.recalculated_by_us
+            self._contents = _steadied.contents(ranges, self._contents, by_us, others)
 
     def reading(self) -> Reading:
         """Raises InputError with every fault."""
-        digest = sha256(ascii(self._arguments).encode()).digest()
-        outcome = _read(_Contents(digest, self._arguments))
+        outcome = _read(self._contents)
         if isinstance(outcome, Reading):
             return outcome
         raise InputError(outcome)

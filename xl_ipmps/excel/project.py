@@ -14,6 +14,7 @@ from xl_ipmps.plant.errors import IpmpsError
 
 VBA_FOLDER = Path(__file__).with_name("vba")
 PROJECT_NAME = "xl-ipmps"
+_RIBBON = "IpmpsRibbon"
 
 # (xlwings' text, ours). Its settings get a file of our own, so that other xlwings workbooks keep
 # their interpreter. Buttons work on the active workbook, which the add-in itself never is. Nothing
@@ -64,9 +65,10 @@ def bridge_modules() -> dict[str, str]:
 
 
 @cache
-def vba_project() -> bytes:
-    """The vbaProject.bin of every macro workbook and of the add-in."""
-    return build_project(our_modules() | bridge_modules())
+def vba_project(with_ribbon: bool = False) -> bytes:
+    """The vbaProject.bin of every macro workbook or, `with_ribbon`, of the add-in."""
+    ours = {name: text for name, text in our_modules().items() if with_ribbon or name != _RIBBON}
+    return build_project(ours | bridge_modules())
 
 
 def build_project(modules: dict[str, str]) -> bytes:

@@ -115,7 +115,8 @@ def answer(name: Any, arguments: Any, book: Any, window: Any, in_wizard: Any) ->
         return FORMULAS[name](*arguments)
     recalculator = _recalculator(window)
     # Excel takes no calls during the wizard, so a recalculation of ours shows that it is closed.
-    token = calling_cell.set(CallingCell(book, in_wizard and not recalculator.calculating))
+    by_us = recalculator.calculating
+    token = calling_cell.set(CallingCell(book, in_wizard and not by_us, by_us))
     try:
         return FORMULAS[name](*arguments)
     except StillSolving as pending:

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import threading
 import time
-from collections import OrderedDict
-from collections.abc import Callable, Hashable
+from collections import Counter, OrderedDict
+from collections.abc import Callable, Hashable, Iterable
 from concurrent.futures import Future
 from dataclasses import dataclass, field
 from queue import SimpleQueue
@@ -39,6 +39,8 @@ class Solves:
         self._lock = threading.Lock()
         self._unfinished: dict[Hashable, Solve] = {}
         self._finished: OrderedDict[Hashable, Solve] = OrderedDict()
+        self._results = 0
+        self._results_by_asker: Counter[Hashable] = Counter()
         self._queue: SimpleQueue[tuple[Hashable, Solve]] = SimpleQueue()
         self._worker: threading.Thread | None = None
 
@@ -63,6 +65,11 @@ class Solves:
         """The solve for `key`, if there is one already."""
         with self._lock:
             return self._finished.get(key) or self._unfinished.get(key)
+
+    def results_besides(self, askers: Iterable[Hashable]) -> int:
+        """How many solves have finished, but for those that `askers` were waiting for."""
+        with self._lock:
+            return self._results - sum(self._results_by_asker[asker] for asker in askers)
 
     def _withdraw(self, asker: Hashable) -> None:
         for key, solve in list(self._unfinished.items()):
@@ -93,6 +100,8 @@ class Solves:
         with self._lock:
             if not solve.abandoned:
                 self._finished[key] = self._unfinished.pop(key)
+                self._results += 1
+                self._results_by_asker.update(solve.askers)
                 if len(self._finished) > self._most_kept:
                     self._finished.popitem(last=False)
         if error is None:

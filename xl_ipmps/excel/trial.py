@@ -1,4 +1,4 @@
-"""`doctor --excel`: the button, the Gantt, the formulas and the add-in, in a real Excel."""
+"""`doctor --excel`: the buttons, the Gantt, the formulas and the add-in, in a real Excel."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+from xl_ipmps.api import solve_workbook
 from xl_ipmps.books.ownership import marker_name, sheet_of
 from xl_ipmps.excel import showcase
 from xl_ipmps.excel.places import ADDIN_FILE, Places
@@ -23,10 +24,23 @@ from xl_ipmps.templates import example_problem, write_template
 
 PATIENCE = 60.0  # seconds to wait for one result
 SOLVE_SECONDS = 50.0
+STUDY_SECONDS = 1.0
 POLL = 0.5
+BUTTONS = {
+    "solve": "plan",
+    "check": "problems",
+    "compare": "compare",
+    "sensitivity": "sensitivity",
+    "scenarios": "scenario_results",
+    "risk": "risk",
+    "new_input_sheets": None,
+}
+"""Each function of `buttons`, and the role of the sheet that it writes."""
 REPORT = "Please report this, with all that doctor has printed."
 _PLAN_PROFIT = "IPMPS_NetProfit"
 _PRICE_RISE = 40
+_STALE = "from before the press"
+_OPTIONAL_SHEET = "Changeovers"
 
 
 class _Unmet(Exception):
@@ -51,7 +65,6 @@ def try_excel(places: Places) -> Iterator[Verdict]:
 def trials(app: Any, folder: Path, places: Places) -> Iterator[Verdict]:
     """The workbook is tried on its own first, and then again with the add-in loaded."""
     write_macro_workbook(folder / "trial.xlsm", FORMULAS_EXAMPLE)
-    write_template(folder / "plain.xlsx", "small")
     book = app.books.open(folder / "trial.xlsm")
     attempt = partial(_attempt, app)
     yield attempt("Solve button", partial(_button, book))
@@ -63,7 +76,14 @@ def trials(app: Any, folder: Path, places: Places) -> Iterator[Verdict]:
         yield attempt("A long formula", partial(_long_formula, app, folder / "shop.xlsx"))
     else:
         yield skipped("Formulas", "they need Excel for Windows")
-    yield attempt("Add-in's Solve", partial(_addin, app, folder / "plain.xlsx"))
+    for state in ("fresh", "solved"):
+        write_template(path := folder / f"{state}.xlsx", "small")
+        if state == "solved":
+            solve_workbook(path, time_limit=SOLVE_SECONDS)
+        plain = app.books.open(path)
+        for action in BUTTONS:
+            subject = f"Add-in's {action.replace('_', ' ').capitalize()}, {state} workbook"
+            yield attempt(subject, partial(_addin, plain, action))
 
 
 def _attempt(app: Any, subject: str, trial: Callable[[], str]) -> Verdict:
@@ -81,24 +101,47 @@ def _attempt(app: Any, subject: str, trial: Callable[[], str]) -> Verdict:
 
 
 def _button(book: Any) -> str:
-    _allow_time(book)
-    book.macro("IpmpsSolve")()
+    _allow_time(book, SOLVE_SECONDS)
+    _press_twice(book, book.macro("IpmpsSolve"), "plan")
     return _plan_written(book)
 
 
-def _addin(app: Any, path: Path) -> str:
-    book = app.books.open(path)
-    _allow_time(book)
-    app.macro(f"'{ADDIN_FILE}'!IpmpsPress")("solve")
-    return _plan_written(book)
+def _addin(book: Any, action: str) -> str:
+    _allow_time(book, SOLVE_SECONDS if action == "solve" else STUDY_SECONDS)
+    press = partial(book.app.macro(f"'{ADDIN_FILE}'!IpmpsPress"), action)
+    if role := BUTTONS[action]:
+        _press_twice(book, press, role)
+        return _plan_written(book) if action == "solve" else "wrote its sheet, twice"
+    for _ in range(2):
+        book.sheets[_OPTIONAL_SHEET].delete()
+        press()
+        _await("the new input sheet", lambda: book.sheets[_OPTIONAL_SHEET].name, _OPTIONAL_SHEET)
+    return "added a missing sheet, twice"
 
 
-def _allow_time(book: Any) -> None:
+def _press_twice(book: Any, press: Callable[[], object], role: str) -> None:
+    """The second press writes over the first one's sheet, which takes other calls than adding."""
+
+    def sheet() -> Any:
+        return book.sheets[sheet_of(book.names[marker_name(role)].refers_to)]
+
+    def is_written() -> bool:
+        is_idle = book.app.status_bar in (False, "FALSE")
+        return is_idle and sheet().used_range.shape != (1, 1) and sheet()["A1"].value != _STALE
+
+    for turn in ("first", "second"):
+        if marker_name(role) in book.names:
+            sheet()["A1"].value = _STALE
+        press()
+        _await(f"that the {turn} press wrote its sheet", is_written, True)
+
+
+def _allow_time(book: Any, seconds: float) -> None:
     """A busy computer may not reach the optimum in the usual time. A proof still ends a solve."""
     settings = book.sheets["Settings"]
     names = settings["A1:A40"].value
     row = next(row for row, name in enumerate(names) if str(name).startswith("Time limit"))
-    settings[row, 1].value = SOLVE_SECONDS
+    settings[row, 1].value = seconds
 
 
 def _plan_written(book: Any) -> str:
@@ -106,7 +149,7 @@ def _plan_written(book: Any) -> str:
     _await(
         "the Plan sheet's profit", lambda: book.names[_PLAN_PROFIT].refers_to_range.value, profit
     )
-    return f"wrote a plan that earns {profit:,.0f}, as expected"
+    return f"wrote a plan that earns {profit:,.0f}, twice"
 
 
 def _gantt(book: Any, on_windows: bool) -> str:

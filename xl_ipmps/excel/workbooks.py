@@ -56,7 +56,7 @@ def write_macro_workbook(path: Path, example: str) -> None:
 
 def addin_bytes() -> bytes:
     """The .xlam file: the same macros, with the ribbon in place of buttons."""
-    workbook = render([Sheet("IPMPS")], vba_project=vba_project())
+    workbook = render([Sheet("IPMPS")], vba_project=vba_project(with_ribbon=True))
     with zipfile.ZipFile(io.BytesIO(workbook)) as source:
         parts = {name: source.read(name) for name in source.namelist()}
     for name, (old, new) in _ADDIN_EDITS.items():

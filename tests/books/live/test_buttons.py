@@ -8,13 +8,17 @@ import pytest
 import xlwings
 
 from benchmarks.generator import from_name
+from tests.support.commands import run
 from xl_ipmps import workflow
 from xl_ipmps.books.live import LiveBook, stopping
-from xl_ipmps.excel import buttons
+from xl_ipmps.books.live.platforms import Mac, Windows
+from xl_ipmps.books.live.processes import spare_other_excels
+from xl_ipmps.excel import buttons, trial
 from xl_ipmps.plant.problem import Settings
 from xl_ipmps.plant.scenario import Change, Scenario
 from xl_ipmps.report.sheet import Sheet
 from xl_ipmps.solvers import engine
+from xl_ipmps.studies import catalogue
 from xl_ipmps.templates import example_problem
 
 
@@ -84,6 +88,7 @@ def test_stop_keeps_the_best_plan_and_an_old_stop_does_not_count(app, opened, mo
 
 @pytest.mark.parametrize("excel_in_front", [True, False])
 def test_escape_stops_only_while_excel_is_in_front(app, book, monkeypatch, excel_in_front):
+    spare_other_excels()
     looks, pid = threading.Semaphore(0), app.pid
 
     def owner(window, process):
@@ -155,11 +160,47 @@ def test_new_input_sheets_adds_only_what_is_missing(app, opened):
     assert app.alerts == ["This workbook already has all the input sheets."]
 
 
-@pytest.mark.parametrize("study", ["compare", "sensitivity", "scenarios", "risk"])
-def test_each_study_has_a_button(app, opened, saw, study):
+def test_a_drop_down_list_is_left_out_if_its_table_is_the_users_own(opened):
+    book = opened([Sheet("products")])
+    buttons.new_input_sheets(book)
+    assert book.sheets["Routing"]["A5"].api.cells.Validation.Formula1 == ""
+
+
+def test_on_a_mac_alerts_stay_on_while_the_planner_works(app, book, monkeypatch):
+    seen = []
+    monkeypatch.setattr(Windows, "waits_for_buttons", Mac.waits_for_buttons)
+    on_each_report(monkeypatch, lambda _: seen.append(app.display_alerts))
+    buttons.solve(book)
+    assert seen and all(seen)
+
+
+@pytest.mark.parametrize("state", ["fresh", "solved"])
+def test_each_button_twice_as_doctor_presses_them(app, opened, saw, state, monkeypatch, studied):
     dearer = Scenario("Dearer", (Change("price", "A", 11),))
     book = opened(replace(saw, scenarios=(dearer,), settings=Settings(1, time_spread=0.1)))
-    getattr(buttons, study)(book)
-    assert app.alerts == []
-    assert book.sheets.active.name.lower().startswith(study[:6])
-    assert len(book.sheets.active.charts) > 0
+    if state == "solved":
+        path = book.fullname
+        book.close()
+        assert run("solve", path).code == 0
+        book = app.books.open(path)
+    monkeypatch.setattr(xlwings.App, "macro", lambda *_: lambda name: getattr(buttons, name)(book))
+    monkeypatch.setattr(trial, "_optimum", lambda: 300.0)
+    monkeypatch.setattr(trial, "PATIENCE", 0)
+    for action in trial.BUTTONS:
+        assert trial._addin(book, action).endswith("twice")
+        assert app.alerts == []
+        assert len(book.sheets.active.charts) > 0 or action not in catalogue.STUDIES
+    assert not [sheet.name for sheet in book.sheets if sheet.name.startswith("Last ")]
+
+
+@pytest.fixture
+def studied(monkeypatch, results={}):  # noqa: B006
+    """Each study is worked out once for all presses, since it is the placing that differs."""
+    run_study = catalogue.run_study
+
+    def once(name, problem, **options):
+        if name not in results:
+            results[name] = run_study(name, problem, **options)
+        return results[name]
+
+    monkeypatch.setattr(catalogue, "run_study", once)

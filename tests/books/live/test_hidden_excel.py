@@ -40,7 +40,7 @@ def test_it_recalculates_solves_saves_and_quits(app, path, out):
     assert (has_plan(path), app.api.Quits) == (not out, 1)
 
 
-@pytest.mark.parametrize(("failing", "code"), [("Open", 2), ("Value", 1), ("Save", 1), ("", 1)])
+@pytest.mark.parametrize(("failing", "code"), [("Open", 2), ("Value2", 1), ("Save", 1), ("", 1)])
 def test_it_quits_whatever_happens(app, path, monkeypatch, failing, code):
     app.connection.failing = {failing or "nothing"}
     if not failing:
@@ -53,8 +53,26 @@ def signal_interrupt():
     raise KeyboardInterrupt
 
 
-def test_a_workbook_that_opens_read_only_is_saved_beside_itself(app, path, monkeypatch):
-    monkeypatch.setattr(Windows, "is_read_only", lambda *_: True)
+def test_excel_opens_and_saves_only_in_its_own_folder(app, path, tmp_path, monkeypatch):
+    """Elsewhere a Mac would ask for access, and OneDrive would save each change to the input."""
+    sandbox, opened, open_book = tmp_path / "sandbox", [], xlwings.main.Books.open
+    sandbox.mkdir()
+    monkeypatch.setattr(Windows, "scratch_folder", sandbox)
+    monkeypatch.setattr(
+        xlwings.main.Books, "open", lambda *a, **k: opened.append(a[1]) or open_book(*a, **k)
+    )
+    app.api.sync(str(path.parent / "OneDrive"))
+    (path.parent / "OneDrive").mkdir()
+    path = path.rename(path.parent / "OneDrive" / path.name)
+    before, app.connection.failing = path.read_bytes(), {"SaveAs"}
+    assert run("solve", path, "--excel", "--out", path.with_name("copy.xlsx")).code == 0
+    assert (path.read_bytes() == before, has_plan(path.with_name("copy.xlsx"))) == (True, True)
+    assert all(file.is_relative_to(sandbox) for file in opened)
+    assert list(sandbox.iterdir()) == []
+
+
+def test_a_workbook_that_is_open_elsewhere_is_saved_beside_itself(app, path):
+    path.with_name("~$plant.xlsx").touch()
     path.with_name("plant-results.xlsx").write_text("mine")
     assert "read-only" in run("solve", path, "--excel").err
     assert (has_plan(path), has_plan(path.with_name("plant-results-2.xlsx"))) == (False, True)

@@ -39,7 +39,6 @@ def test_each_windows_call_has_a_twin_in_known_terms(method):
     used, thing = [], mock.Mock()
     thing.api = Reference(used)
     thing.sheet = thing.book = thing.app = thing.page_setup = thing.cells = thing
-    thing.options().value = [[1.0]]
     call = getattr(Mac(), method)
     parameters = list(inspect.signature(call).parameters.values())
     call(*(thing if parameter.annotation == "Any" else 1 for parameter in parameters))
@@ -56,7 +55,7 @@ def test_each_windows_call_has_a_twin_in_known_terms(method):
 )
 def test_an_error_is_known_by_its_text(values, texts, expected):
     cells = mock.Mock()
-    cells.options().value, cells.api.string_value.get.return_value = values, texts
+    cells.api.value2.get.return_value, cells.api.string_value.get.return_value = values, texts
     assert Mac().values(cells) == expected
 
 

@@ -16,7 +16,6 @@ from xl_ipmps.excel.places import windows_places
 @contextmanager
 def process():
     windows = windows_engine()
-    windows.COMRetryObjectWrapper = lambda inner: inner
     engine = xlwings.Engine(impl=windows.engine)
     with mock.patch.object(xlwings.engines, "active", engine), loaded(windows) as ended:
         yield ended

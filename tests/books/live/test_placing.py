@@ -2,7 +2,9 @@
 
 import math
 import shutil
+from contextlib import suppress
 from datetime import datetime
+from itertools import count
 from pathlib import Path
 
 import openpyxl
@@ -11,8 +13,11 @@ from openpyxl.styles import Font
 
 import xl_ipmps
 from benchmarks.generator import from_name
+from tests.support.live_excel.remote import ComError
 from xl_ipmps.books.file import FileBook
 from xl_ipmps.books.live import LiveBook
+from xl_ipmps.books.live.platforms import Windows
+from xl_ipmps.books.render import render
 from xl_ipmps.cells.area import Area
 from xl_ipmps.report.chart import Chart, Series
 from xl_ipmps.report.freshness import CHANGED
@@ -220,6 +225,109 @@ def test_protection_is_named_before_anything_changes(book):
     with pytest.raises(xl_ipmps.SaveError, match="Plan is protected"):
         LiveBook(book).place([simple([[2]])])
     assert book.sheets["Plan"]["A1"].value == 1
+
+
+def state_of(book):
+    sheets = {
+        sheet.name: (sheet.used_range.formula, len(sheet.charts), sheet.api.AutoFilterMode)
+        for sheet in book.sheets
+    }
+    return sheets, {name.name: name.refers_to for name in book.names}, book.sheets.active.name
+
+
+def charted(rows, **named):
+    sheet = simple([["x", "y"], *rows], **named)
+    series = Series(Area.cell(0, 1), Area(1, 0, 1, 0), Area(1, 1, 1, 1), "#0072B2")
+    sheet.charts.append(Chart("line", 0, 3, (series,)))
+    sheet.filter = Area(0, 0, len(rows), 1)
+    return sheet
+
+
+def test_whichever_call_fails_the_book_holds_all_the_old_results_or_all_the_new(app, opened):
+    book = opened([Sheet("Mine")])
+    LiveBook(book).place([charted([[1, Formula("A2+Mine!A1", 1)]])])
+    before = state_of(book)
+    added = Sheet("Gantt", "gantt")
+    added.put(0, 0, [[Formula("2+2", 4)]])
+    new = [charted([[5, 6], [7, Formula("A3*2", 14)]]), added]
+    undone = []
+    for failing_call in count(1, 31):
+        app.connection.calls.clear()
+        app.connection.failing_call = failing_call
+        with suppress(xl_ipmps.SaveError, ComError):
+            LiveBook(book).place(new)
+            break
+        app.connection.failing_call = None
+        assert state_of(book) == before, failing_call
+        undone.append(app.connection.calls["Clear"] > 0)
+    app.connection.failing_call = None
+    assert sum(undone) >= 3
+    assert (book.sheets["Plan"]["B3"].value, book.sheets["Gantt"]["A1"].value) == (14, 4)
+
+
+@pytest.mark.parametrize(("failing", "protected"), [("Copy", 0), ("Formula", 0), ("Formula", 1)])
+def test_a_call_that_excel_keeps_refusing_leaves_the_last_plan(app, opened, failing, protected):
+    book = opened([Sheet("Mine")])
+    LiveBook(book).place([charted([[1, 2]])])
+    book.sheets["Plan"]["A1:B2"].api.AutoFilter(Field=1, Criteria1="5")
+    if protected:
+        book.api.Protect()
+    before, app.connection.failing = state_of(book), {failing}
+    with pytest.raises(xl_ipmps.SaveError, match=f"{failing} failed"):
+        LiveBook(book).place([charted([[3, Formula("1+1", 2)], [4, 5]])])
+    app.connection.failing = set()
+    assert state_of(book) == before
+
+
+def test_if_excel_will_not_go_back_either_the_last_plan_is_kept_and_named(app, book, monkeypatch):
+    LiveBook(book).place([simple([[1]])])
+    copy_cells = Windows.copy_cells
+
+    def only_once(*arguments):
+        copy_cells(*arguments)
+        app.connection.failing = {"Copy"}
+
+    monkeypatch.setattr(Windows, "copy_cells", only_once)
+    with pytest.raises(xl_ipmps.SaveError, match="kept on: Last Plan"):
+        LiveBook(book).place([simple([[2]])])
+    assert book.sheets["Last Plan"]["A1"].value == 1
+    assert {grid.name: grid.role for grid in LiveBook(book).grids()}["Last Plan"] == "copy"
+
+
+def test_the_users_chart_and_page_layout_view_stay_on_our_sheet(book):
+    LiveBook(book).place([charted([[1, 2]])])
+    book.api.Windows(1).View = 3
+    assert LiveBook(book).place([simple([[2]])]).notices == ()
+    assert (len(book.sheets["Plan"].charts), book.api.Windows(1).View) == (1, 3)
+
+
+def test_a_sheet_of_ours_with_the_users_table_is_left_to_them(book):
+    book.names.add("IPMPS_Sheet_plan", "=Routing!$1:$1048576")
+    before = book.sheets["Routing"]["A1:G6"].value
+    placement = LiveBook(book).place([simple()])
+    assert (placement.names, book.sheets["Routing"]["A1:G6"].value) == ({"plan": "Plan"}, before)
+    assert "Routing holds a table of yours" in placement.notices[0]
+
+
+def test_a_shared_workbook_is_refused(book):
+    book.api.share()
+    with pytest.raises(xl_ipmps.SaveError, match="Unshare Workbook"):
+        LiveBook(book).place([simple()])
+
+
+def test_saving_elsewhere_keeps_autosave_from_the_input(app, book, tmp_path):
+    path = Path(book.fullname)
+    before = path.read_bytes()
+    app.api.sync(str(path.parent))
+    LiveBook(book, tmp_path / "out.xlsx").place([simple()])
+    assert path.read_bytes() == before
+    assert openpyxl.load_workbook(tmp_path / "out.xlsx")["Plan"]["A1"].value == 1
+
+
+def test_a_book_that_was_opened_read_only_is_saved_beside_itself(app, tmp_path):
+    (path := tmp_path / "plant.xlsx").write_bytes(render([Sheet("Mine")]))
+    placement = LiveBook(app.books.open(path, read_only=True), path).place([simple()])
+    assert (placement.path.name, len(placement.notices)) == ("plant-results.xlsx", 1)
 
 
 def test_a_book_is_left_unsaved(book):

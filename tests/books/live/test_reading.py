@@ -62,6 +62,14 @@ def test_an_error_is_never_a_number_or_empty_but_a_formula_blank_is_empty(app, b
     assert live.cells == {at: ErrorValue(code) for at, code in errors.items()} | {(0, 4): 5}
 
 
+def test_a_date_out_of_range_is_a_number_and_spoils_no_other_cell(both):
+    def fill(sheet, format_of):
+        sheet.write_column(0, 0, [46_391, 20_270_104], format_of("yyyy-mm-dd"))
+
+    live, file = both(fill)
+    assert live.cells == file.cells == {(0, 0): datetime(2027, 1, 4), (1, 0): 20_270_104}
+
+
 @pytest.mark.parametrize("rows", [[], [[7]], [[1, "a", 3]], [[1], ["a"], [3]]], ids=str)
 def test_one_cell_row_or_column_keeps_its_place(both, rows):
     live, file = both(
@@ -93,7 +101,7 @@ def test_a_sheet_formatted_to_the_last_row_is_not_fetched(app, both):
         sheet.write(900_000, 3, "stray")
 
     live, file = both(fill)
-    assert app.connection.calls["Value"] == 2
+    assert app.connection.calls["Value2"] == 2
     assert app.books.active.sheets[0].used_range.shape == (1_048_576, 8)
     assert live.cells == file.cells
 

@@ -1,6 +1,7 @@
 """A private copy of xlwings' Windows engine, with Windows itself replaced."""
 
 import ctypes
+import re
 import sys
 from contextlib import contextmanager
 from datetime import UTC, datetime
@@ -11,9 +12,10 @@ from unittest import mock
 import xlwings
 import xlwings.conversion  # loads numpy and pandas, which must outlast the stand-ins below
 
-from tests.support.live_excel.remote import ComError, Connection
+from tests.support.live_excel.remote import ComError, Connection, Proxy
 
 OTHER_EXCEL = 4242
+MEMBERS = Path(__file__).parents[3] / "docs" / "excel-members.md"
 
 _STAND_INS = [
     "atexit",
@@ -40,17 +42,26 @@ def attach(pipe):
     connection = Connection(pipe)
     windows = windows_engine()
     windows.DispatchEx = lambda name: connection.application
-    windows.COMRetryObjectWrapper = lambda inner: inner
     windows.get_excel_hwnds = lambda: [connection.application.Hwnd]
-    windows.get_xl_app_from_hwnd = lambda window: connection.application
-    app = xlwings.App(impl=windows.App(xl=connection.application))
+    windows.get_xl_app_from_hwnd = lambda window: windows.COMRetryObjectWrapper(
+        connection.application
+    )
+    app = xlwings.App(impl=windows.App(add_book=False))
     app.connection, app.alerts = connection, []
     windows.win32api.MessageBox = lambda window, text, title, style: app.alerts.append(text) or 1
     try:
-        with loaded(windows), mock.patch.object(xlwings.engines, "active", app.engine):
+        with loaded(windows) as ended, mock.patch.object(xlwings.engines, "active", app.engine):
             yield app
+        assert not (connection.reached and ended), "xlwings would end somebody's Excel"
+        unread = connection.reached - listed_members()
+        assert not unread, f"read up on {unread}, and list them in {MEMBERS}"
     finally:
         connection.close()
+
+
+def listed_members():
+    """Every word in the `code` of the page that lists what we ask of Excel."""
+    return set(re.findall(r"\w+", " ".join(re.findall("`(.+?)`", MEMBERS.read_text("utf-8")))))
 
 
 @contextmanager
@@ -78,7 +89,10 @@ def windows_engine():
     modules = {name: mock.MagicMock() for name in _STAND_INS}
     modules["pywintypes"].configure_mock(com_error=ComError, TimeType=datetime)
     modules["atexit"].register = lambda function: function
-    modules["pythoncom"].__file__ = ""
+    modules["pythoncom"].configure_mock(__file__="", ole_error=ComError)
+    modules["win32com.client"].configure_mock(
+        CDispatch=Proxy, CoClassBaseClass=Proxy, DispatchBaseClass=Proxy
+    )
     modules["win32timezone"].TimeZoneInfo.utc = lambda: UTC
     modules["win32process"].GetWindowThreadProcessId = lambda window: (0, window)
     path = Path(xlwings.__file__).with_name("_xlwindows.py")

@@ -5,9 +5,11 @@ UNO needs the Python that LibreOffice was built for, which need not be the one t
 
 import pickle
 import subprocess
+import sys
 from collections import Counter
 from functools import cache
 from pathlib import Path
+from types import SimpleNamespace
 
 from tests.support.libreoffice import SOFFICE
 
@@ -38,11 +40,15 @@ def uno_python():
 
 
 class Connection:
-    """`calls` counts the properties and methods used. Those in `failing` raise ComError."""
+    """`calls` counts the properties and methods used. Those in `failing` raise ComError.
+
+    So does the call that makes `calls` add up to `failing_call`. `reached` are the members that
+    the product has used, as opposed to the test.
+    """
 
     def __init__(self, pipe):
         self.calls = Counter()
-        self.failing = set()
+        self.failing, self.failing_call, self.reached = set(), None, set()
         self._process = subprocess.Popen(
             [uno_python(), "-B", SERVER, pipe], stdin=subprocess.PIPE, stdout=subprocess.PIPE
         )
@@ -50,10 +56,12 @@ class Connection:
 
     def ask(self, verb, handle, name="", arguments=(), keywords=None):
         self.calls[name or verb] += 1
-        if name in self.failing:
+        if name and _called_by_product():
+            self.reached.add(name)
+        if name in self.failing or self.calls.total() == self.failing_call:
             raise ComError(f"{name} failed")
         pickler = pickle.Pickler(self._process.stdin, protocol=4)
-        pickler.persistent_id = lambda value: value._handle if isinstance(value, Proxy) else None
+        pickler.persistent_id = _handle_of
         pickler.dump((verb, handle, name, arguments, keywords or {}))
         self._process.stdin.flush()
         unpickler = pickle.Unpickler(self._process.stdout)
@@ -68,11 +76,27 @@ class Connection:
         self._process.communicate()
 
 
+def _handle_of(value):
+    """pywin32 sees through xlwings' wrapper, which repeats calls that Excel is too busy for."""
+    while type(value).__name__ == "COMRetryObjectWrapper":
+        value = value._inner
+    return value._handle if isinstance(value, Proxy) else None
+
+
+def _called_by_product():
+    frame = sys._getframe(2)
+    while frame.f_globals["__name__"].startswith(("xlwings", "contextlib", __package__)):
+        frame = frame.f_back
+    return frame.f_globals["__name__"].startswith("xl_ipmps")
+
+
 class Proxy:
     def __init__(self, connection, handle):
         vars(self).update(_connection=connection, _handle=handle)
 
     def __getattr__(self, name):
+        if name == "_oleobj_":  # through which xlwings asks whether a missing name is real
+            return SimpleNamespace(GetIDsOfNames=lambda _, missing: getattr(object, missing))
         if name.startswith("_"):
             raise AttributeError(name)
         return self._connection.ask("get", self._handle, name)

@@ -29,7 +29,7 @@ class LiveBook:
     def __init__(self, book: Any, save_as: Path | None = None) -> None:
         spare_other_excels()
         if save_as is not None:
-            saving.require_usable(book, save_as)
+            saving.require_usable(book.name, save_as, saving.is_file_of(book, save_as))
         self._book = book
         self._save_as = save_as
         self._platform = platform_of(book)
@@ -50,23 +50,31 @@ class LiveBook:
         book, (owned, _) = self._book, self._marks()
         # A sheet with no role becomes the user's, so it has a key that nothing of ours has.
         keyed = {sheet.role or f"new {number}": sheet for number, sheet in enumerate(sheets)}
+        notices = [
+            f"{owned.pop(key)} holds a table of yours, so the results went to a new sheet."
+            for key, sheet in keyed.items()
+            if key in owned and self._holds_users_table(owned[key], sheet)
+        ]
         wanted = {key: sheet.name for key, sheet in keyed.items()}
         names = choose_names(wanted, [sheet.name for sheet in book.sheets], owned)
         self._require_access([owned.get(key) for key in keyed])
         named = [replace(sheet, name=names[key]) for key, sheet in keyed.items()]
         quiet = {"screen_updating": False, "display_alerts": False, "enable_events": False}
-        try:
+        with saving.explained():
+            # Before any change, which AutoSave would write to the file that the book came from.
+            path = self._save_as and saving.move(book, self._save_as, self._platform)
             with held(book.app, calculation="manual", **quiet):
-                notices = put_sheets(book, named, self._platform)
-            path = self._save_as and saving.save(book, self._save_as, self._platform)
-        except Exception as error:
-            remedy = "Finish editing any cell, close Excel's dialogs and try again."
-            raise SaveError(f"Excel did not take the results ({error}). {remedy}") from error
-        if self._save_as and path != self._save_as:
-            obstacle = f"{self._save_as.name} is open elsewhere, or read-only."
-            notices.append(f"{obstacle} The results are in {path} instead.")
+                notices += put_sheets(book, named, self._platform)
+            if path:
+                book.save()
+        if self._save_as and path and path != self._save_as:
+            notices.append(saving.instead(self._save_as, path))
         by_role = {key: name for key, name in names.items() if keyed[key].role}
         return Placement(path, by_role, tuple(notices))
+
+    def _holds_users_table(self, name: str, ours: Sheet) -> bool:
+        sheet = self._book.sheets[name]
+        return len(sheet.tables) > len(ours.tables) or self._platform.has_pivot_tables(sheet)
 
     def _marks(self) -> tuple[dict[str, str], list[tuple[str, str]]]:
         """Our sheets by role, and each marker that is local to a sheet, with that sheet."""
@@ -87,6 +95,11 @@ class LiveBook:
             raise SaveError(
                 "This workbook is in the old .xls format, which cannot hold the results. "
                 "Save it as .xlsx, close it and open it again."
+            )
+        if self._platform.is_shared(book):
+            raise SaveError(
+                "This is a shared workbook of the old kind, which cannot take the results. "
+                "Use Review > Unshare Workbook."
             )
         if None in existing and self._platform.is_structure_protected(book):
             raise SaveError(

@@ -9,23 +9,23 @@ from xl_ipmps.cells.grid import ErrorValue
 
 Rows = list[list[Any]]
 
+_PAGE_LAYOUT_VIEW = 3
+
 
 class Windows:
     """Excel's COM objects. Arguments are xlwings objects."""
 
     scratch_folder: Path | None = None
+    waits_for_buttons = True
+    """Whether Excel takes no input from the user while a button's Python runs."""
 
     def values(self, cells: Any) -> Rows:
-        """Every value. Left to itself, xlwings would turn an error into an empty cell."""
-        return _rows(cells.options(ndim=2, err_to_str=True).value)
-
-    def plain_numbers(self, cells: Any) -> Rows:
-        """Numbers as stored: dates as serial numbers, and money not rounded to four places."""
+        """As stored. `Value` would round money, and fail the whole block over one bad date."""
         return _rows(cells.api.Value2)
 
     def count_filled(self, cells: Any) -> int:
-        """How many cells hold anything, without fetching them."""
-        return int(cells.sheet.api.Evaluate(f"COUNTA({cells.address})"))
+        """How many cells hold anything. `Evaluate` would depend on the user's reference style."""
+        return int(cells.api.Application.WorksheetFunction.CountA(cells.api))
 
     def dates_from_1904(self, book: Any) -> bool:
         return bool(book.api.Date1904)
@@ -37,7 +37,14 @@ class Windows:
         return bool(book.api.ProtectStructure)
 
     def is_protected(self, sheet: Any) -> bool:
-        return bool(sheet.api.ProtectContents)
+        return bool(sheet.api.ProtectContents or sheet.api.ProtectDrawingObjects)
+
+    def is_shared(self, book: Any) -> bool:
+        """In the old way, which rules out merging cells, adding rules and deleting sheets."""
+        return bool(book.api.MultiUserEditing)
+
+    def has_pivot_tables(self, sheet: Any) -> bool:
+        return bool(sheet.api.PivotTables().Count)
 
     def activate(self, book_or_sheet: Any) -> None:
         """xlwings' own call also asks the system which program is in front, which macOS guards."""
@@ -57,12 +64,20 @@ class Windows:
         """Make a chart's series read this workbook's sheet instead of the named workbook's."""
         series.api.Formula = series.api.Formula.replace(f"[{book_name}]", "")
 
+    def filtered_range(self, sheet: Any) -> str:
+        """The address of the cells under the sheet's filter; "" if it has none."""
+        return str(sheet.api.AutoFilter.Range.Address) if sheet.api.AutoFilterMode else ""
+
     def remove_filter(self, sheet: Any) -> None:
         sheet.api.AutoFilterMode = False
 
     def add_filter(self, cells: Any) -> None:
         """A field with no criterion shows the arrows and every row."""
         cells.api.AutoFilter(Field=1)
+
+    def shows_pages(self, book: Any) -> bool:
+        """Whether the active sheet is in Page Layout view, which has no frozen panes."""
+        return bool(book.api.Windows(1).View == _PAGE_LAYOUT_VIEW)
 
     def freeze(self, book: Any, rows: int, columns: int) -> None:
         """Freeze panes on the book's active sheet. A split counts from what is in view."""
@@ -84,17 +99,15 @@ class Mac(Windows):
 
     # Excel may open files in its own sandbox without asking the user.
     scratch_folder = Path("~/Library/Containers/com.microsoft.Excel/Data")
+    waits_for_buttons = False
 
     def values(self, cells: Any) -> Rows:
-        """An error has no value here, only a text. xlwings' `err_to_str` fails on a block."""
-        values, texts = cells.options(ndim=2).value, _rows(cells.api.string_value.get())
+        """An error has no value here, only a text."""
+        values, texts = _rows(cells.api.value2.get()), _rows(cells.api.string_value.get())
         return [
             [_error_or(value, text) for value, text in zip(*row, strict=True)]
             for row in zip(values, texts, strict=True)
         ]
-
-    def plain_numbers(self, cells: Any) -> Rows:
-        return _rows(cells.api.value2.get())
 
     def count_filled(self, cells: Any) -> int:
         formula = f"COUNTA({cells.get_address(external=True)})"
@@ -110,7 +123,13 @@ class Mac(Windows):
         return bool(book.api.protect_structure.get())
 
     def is_protected(self, sheet: Any) -> bool:
-        return bool(sheet.api.protect_contents.get())
+        return bool(sheet.api.protect_contents.get() or sheet.api.protect_drawing_objects.get())
+
+    def is_shared(self, book: Any) -> bool:
+        return bool(book.api.multi_user_editing.get())
+
+    def has_pivot_tables(self, sheet: Any) -> bool:
+        return bool(sheet.api.pivot_tables[1].exists())
 
     def activate(self, book_or_sheet: Any) -> None:
         book_or_sheet.api.activate_object()
@@ -126,11 +145,19 @@ class Mac(Windows):
     def unlink(self, series: Any, book_name: str) -> None:
         series.api.formula.set(series.api.formula.get().replace(f"[{book_name}]", ""))
 
+    def filtered_range(self, sheet: Any) -> str:
+        if not sheet.api.autofilter_mode.get():
+            return ""
+        return str(sheet.api.autofilter_object.range_object.get_address())
+
     def remove_filter(self, sheet: Any) -> None:
         sheet.api.autofilter_mode.set(False)
 
     def add_filter(self, cells: Any) -> None:
         cells.api.autofilter_range(field=1)
+
+    def shows_pages(self, book: Any) -> bool:
+        return "page_layout_view" in str(book.api.windows[1].view.get())
 
     def freeze(self, book: Any, rows: int, columns: int) -> None:
         window = book.api.windows[1]
@@ -148,9 +175,9 @@ class Mac(Windows):
         sheet.api.calculate()
 
 
-def platform_of(book: Any) -> Windows:
-    """The terms that this book's Excel understands."""
-    return Mac() if type(book.impl).__module__ == "xlwings._xlmac" else Windows()
+def platform_of(book_or_app: Any) -> Windows:
+    """The terms that this Excel understands."""
+    return Mac() if type(book_or_app.impl).__module__ == "xlwings._xlmac" else Windows()
 
 
 def _rows(block: Any) -> Rows:
@@ -161,5 +188,7 @@ def _rows(block: Any) -> Rows:
 
 
 def _error_or(value: object, text: object) -> object:
-    is_error = value is None and isinstance(text, str) and text.startswith("#")
-    return ErrorValue(str(text)) if is_error else value
+    """AppleScript's `missing value` is neither a number nor text."""
+    if isinstance(value, str | int | float):
+        return value
+    return ErrorValue(text) if isinstance(text, str) and text.startswith("#") else None

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from datetime import datetime
-from decimal import Decimal
 from typing import Any
 
 from xl_ipmps.books.formats import limits
@@ -13,9 +12,10 @@ from xl_ipmps.books.live.platforms import Windows
 from xl_ipmps.books.number_formats import typed_number
 from xl_ipmps.cells.area import Area
 from xl_ipmps.cells.grid import Grid, NamedTable, Value
-from xl_ipmps.inputs.rows import cell_value
+from xl_ipmps.inputs.rows import grid_from_rows
 
 _MOST_CELLS_IN_A_CALL = 100_000
+_LAST_DAY = 2_957_003  # 31 December 9999, counted from 1904
 
 
 def read_sheet(sheet: Any, role: str | None, platform: Windows) -> Grid:
@@ -68,29 +68,23 @@ def _blocks(sheet: Any, area: Area, platform: Windows) -> Iterator[Area]:
 
 
 def _cells(sheet: Any, area: Area, platform: Windows) -> dict[Position, Value]:
-    block = sheet[area.a1]
-    cells: dict[Position, Value] = {}
-    numbers: dict[Position, float] = {}
-    converted = []
-    for r, row in enumerate(platform.values(block), area.top):
-        for c, raw in enumerate(row, area.left):
-            if raw is not None and (value := cell_value(raw)) is not None:
-                cells[r, c] = value
-                if isinstance(raw, Decimal | datetime):
-                    converted.append((r, c))
-                elif isinstance(value, float):
-                    numbers[r, c] = value
-    if converted:
-        plain = platform.plain_numbers(block)
-        numbers |= {(r, c): float(plain[r - area.top][c - area.left]) for r, c in converted}
+    values = platform.values(sheet[area.a1])
+    cells = dict(grid_from_rows("", values, top=area.top, left=area.left).cells)
+    numbers = {at: value for at, value in cells.items() if isinstance(value, float)}
     if numbers:
         from_1904 = platform.dates_from_1904(sheet.book)
         for positions, code in formats(list(numbers), lambda part: sheet[part.a1].number_format):
-            kinds = {is_date: kind_of(code, is_date) for is_date in (False, True)}
-            for at in positions:
-                kind = kinds[isinstance(cells[at], datetime)]
-                cells[at] = typed_number(numbers[at], kind, from_1904)
+            kind = kind_of(code, is_date=False)
+            if kind != (as_date := kind_of(code, is_date=True)):
+                dates = (at for at in positions if 0 <= numbers[at] <= _LAST_DAY)
+                kind = as_date if _is_date(sheet, next(dates, None)) else kind
+            cells |= {at: typed_number(numbers[at], kind, from_1904) for at in positions}
     return cells
+
+
+def _is_date(sheet: Any, at: Position | None) -> bool:
+    """Whether Excel takes a cell for a date. One cell stands for all that share its format."""
+    return at is not None and isinstance(sheet[Area.cell(*at).a1].value, datetime)
 
 
 def _table(table: Any) -> NamedTable:

@@ -1,5 +1,5 @@
 Attribute VB_Name = "IpmpsButtons"
-' Sheet buttons and the ribbon. Each runs the function of that name in xl_ipmps.excel.buttons.
+' The buttons. Each runs the function of that name in xl_ipmps.excel.buttons.
 Option Explicit
 
 Public Sub IpmpsSolve()
@@ -34,25 +34,6 @@ Public Sub IpmpsStop()
         MsgBox "Press Esc during a solve to stop it and keep the best plan so far.", _
             vbInformation, "IPMPS"
     End If
-End Sub
-
-Public Sub IpmpsRibbonPress(control As Object)
-    IpmpsPress control.Tag
-End Sub
-
-Public Sub IpmpsRibbonStop(control As Object)
-    IpmpsStop
-End Sub
-
-' Help needs no Python, because it is wanted most when Python does not start.
-Public Sub IpmpsRibbonHelp(control As Object)
-    MsgBox "1. New input sheets adds Products, Resources, Routing and Settings." & vbLf & _
-        "2. Type in your plant. Check lists what is wrong, with links to the cells." & vbLf & _
-        "3. Solve writes the Plan, Schedule, Gantt and Dispatch sheets. " & _
-        "Esc (on a Mac: Stop) ends it early and keeps the best plan." & vbLf & vbLf & _
-        "Cell formulas such as IPMPS_PROFIT are under Insert Function, " & _
-        "in the category IPMPS (Windows only)." & vbLf & vbLf & _
-        "If something does not work, run in a terminal: xl-ipmps doctor", vbInformation, "IPMPS"
 End Sub
 
 Public Sub IpmpsPress(ByVal action As String)

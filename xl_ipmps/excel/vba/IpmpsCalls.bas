@@ -16,6 +16,8 @@ Public Function IpmpsAnswer(ByVal formulaName As String, ByVal arguments As Vari
         reply = "IPMPS formulas need Excel for Windows. Use the Solve button."
     ElseIf Not IsSetUp() Then
         reply = NOT_SET_UP
+    ElseIf AnyUncalculated(arguments) Then
+        reply = SOLVING ' Excel calls again once it has calculated them
     Else
         ReDim sent(LBound(arguments) To UBound(arguments))
         For i = LBound(arguments) To UBound(arguments)
@@ -48,9 +50,45 @@ End Function
 
 ' Empty where a macro, not a cell, has called the formula.
 Private Function CallingBook() As String
-    On Error GoTo noCell
+    On Error Resume Next
     CallingBook = Application.Caller.Worksheet.Parent.Name
-noCell:
+    ' Microsoft does not say which of the two knows the cell after Application.Run.
+    If CallingBook = "" Then CallingBook = Application.ThisCell.Worksheet.Parent.Name
+End Function
+
+' Excel may call a formula before the cells that it depends on. Those then read as Empty, which
+' no calculated formula does.
+Private Function AnyUncalculated(ByVal arguments As Variant) As Boolean
+    Dim i As Long
+    For i = LBound(arguments) To UBound(arguments)
+        If IsObject(arguments(i)) Then
+            AnyUncalculated = HasUncalculated(FilledPart(arguments(i).Areas(1)))
+            If AnyUncalculated Then Exit Function
+        End If
+    Next i
+End Function
+
+Private Function HasUncalculated(ByVal block As Range) As Boolean
+    Dim values As Variant, formulas As Variant, r As Long, c As Long
+    If Not HasFormulas(block) Then Exit Function
+    values = block.Value2
+    formulas = block.Formula
+    If Not IsArray(values) Then
+        HasUncalculated = IsEmpty(values)
+        Exit Function
+    End If
+    For r = 1 To UBound(values, 1)
+        For c = 1 To UBound(values, 2)
+            If IsEmpty(values(r, c)) Then HasUncalculated = Len(formulas(r, c)) > 0
+            If HasUncalculated Then Exit Function
+        Next c
+    Next r
+End Function
+
+Private Function HasFormulas(ByVal block As Range) As Boolean
+    Dim answer As Variant
+    answer = block.HasFormula ' Null where only some cells have one
+    If IsNull(answer) Then HasFormulas = True Else HasFormulas = answer
 End Function
 
 ' Value2 neither rounds currency nor turns times into dates. The formats say what a number means.
@@ -63,6 +101,7 @@ End Function
 
 ' Halves a whole-column or whole-row range while that loses nothing. UsedRange would keep cells
 ' that are only formatted, and End and Find would miss rows that a filter hides.
+' CountA may miss a formula that is not calculated yet.
 Private Function FilledPart(ByVal given As Range) As Range
     Dim filled As Double, tall As Long, wide As Long
     filled = WorksheetFunction.CountA(given)
@@ -70,10 +109,12 @@ Private Function FilledPart(ByVal given As Range) As Range
     wide = given.Columns.Count
     Do While tall > 1
         If WorksheetFunction.CountA(given.Resize(tall \ 2, wide)) < filled Then Exit Do
+        If HasFormulas(given.Resize(tall - tall \ 2, wide).Offset(tall \ 2, 0)) Then Exit Do
         tall = tall \ 2
     Loop
     Do While wide > 1
         If WorksheetFunction.CountA(given.Resize(tall, wide \ 2)) < filled Then Exit Do
+        If HasFormulas(given.Resize(tall, wide - wide \ 2).Offset(0, wide \ 2)) Then Exit Do
         wide = wide \ 2
     Loop
     Set FilledPart = given.Resize(tall, wide)

@@ -45,7 +45,9 @@ refused:
 End Function
 
 Private Sub Describe(ByVal formulaName As String, ByVal purpose As String, ByVal hints As String)
-    Application.MacroOptions _
+    Dim host As Object ' bound late: on a Mac, ArgumentDescriptions would not compile
+    Set host = Application
+    host.MacroOptions _
         Macro:="'" & Replace(ThisWorkbook.Name, "'", "''") & "'!" & formulaName, _
         Description:=purpose, Category:="IPMPS", ArgumentDescriptions:=Split(hints, "|")
 End Sub

@@ -36,6 +36,11 @@ Public Function OnMac() As Boolean
     OnMac = InStr(Application.OperatingSystem, "Mac") > 0
 End Function
 
+' Defender's refusal has no error number of its own, and its text is in the user's language.
 Public Function NoPython(ByVal cause As String) As String
-    NoPython = "Python did not answer. Run: xl-ipmps doctor (" & Left$(cause, 120) & ")"
+    NoPython = "Python did not answer (" & Left$(cause, 70) & "). Run: xl-ipmps doctor"
+    If Not OnMac() Then
+        NoPython = NoPython & ". If Microsoft Defender keeps Excel from starting programs, " & _
+            "close the workbook and run: xl-ipmps solve FILE"
+    End If
 End Function

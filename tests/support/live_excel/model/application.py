@@ -2,27 +2,45 @@
 
 import re
 from pathlib import Path
+from types import SimpleNamespace
 
 import uno
-from cells import Collection, Range
+from cells import Collection, Items, Range
+from refusals import require
 from spelling import address, on_sheet, properties, to_calc
 from worksheet import Worksheets
 
 AUTOMATIC = -4105
+PAGE_LAYOUT = 3
 FILTERS = {".xlsx": "Calc MS Excel 2007 XML", ".xlsm": "Calc MS Excel 2007 VBA XML"}
 
 
 class Application:
     Hwnd = 1
     Visible = ScreenUpdating = DisplayAlerts = EnableEvents = CopyObjectsWithCells = True
-    StatusBar = False
 
     def __init__(self, desktop):
         self.desktop = desktop
         self.Application = self
         self.Workbooks = Workbooks(self)
         self.Quits = 0
-        self._calculation = AUTOMATIC
+        self.WorksheetFunction = SimpleNamespace(CountA=lambda cells: cells.filled())
+        self._calculation, self._status = AUTOMATIC, False
+        self.read_only, self.shared, self.in_page_layout = set(), set(), set()
+        self.cloud, self.filtering = "", set()
+
+    def sync(self, folder):
+        """Make a folder OneDrive's: its workbooks are saved as soon as they change."""
+        self.cloud = folder
+
+    @property
+    def StatusBar(self):
+        return self._status
+
+    @StatusBar.setter
+    def StatusBar(self, text):
+        require(text is False or len(text) <= 255, "Unable to set the StatusBar property")
+        self._status = text
 
     @property
     def ActiveWorkbook(self):
@@ -30,10 +48,12 @@ class Application:
 
     @property
     def Calculation(self):
+        require(self.Workbooks.Count, "Unable to get the Calculation property")
         return self._calculation
 
     @Calculation.setter
     def Calculation(self, mode):
+        require(self.Workbooks.Count, "Unable to set the Calculation property")
         self._calculation = mode
         for book in self.Workbooks:
             book.document.enableAutomaticCalculation(mode == AUTOMATIC)
@@ -56,11 +76,15 @@ class Application:
         raise KeyError(macro)
 
     def Intersect(self, found, within):
-        return found
+        a, b = found.Areas, within.corners
+        clipped = [(*map(max, c.corners[:2], b[:2]), *map(min, c.corners[2:], b[2:])) for c in a]
+        areas = [Range(within.Worksheet, *c) for c in clipped if c[0] <= c[2] and c[1] <= c[3]]
+        return SimpleNamespace(Areas=Items(areas)) if areas else None
 
     def Quit(self):
         """LibreOffice is slow to start, so it stays for the next test."""
         for book in list(self.Workbooks):
+            require(not (self.DisplayAlerts and book.document.isModified()), "asks about saving")
             book.Close(False)
         self.Quits += 1
 
@@ -77,8 +101,13 @@ class Workbooks(Collection):
     def Add(self):
         return self._load("private:factory/scalc")
 
-    def Open(self, path, *options):
-        return self._load(Path(path).as_uri())
+    def Open(self, path, update_links=None, read_only=None, *options):
+        taken = [book.Name.casefold() for book in self]
+        require(Path(path).name.casefold() not in taken, "two workbooks with the same name")
+        book = self._load(Path(path).as_uri())
+        if read_only:
+            self.Application.read_only.add(book.document.URL)
+        return book
 
     def _load(self, url):
         always_run_macros = properties(MacroExecutionMode=4)
@@ -118,7 +147,19 @@ class Workbook:
 
     @property
     def ReadOnly(self):
-        return self.document.isReadonly()
+        return self.document.isReadonly() or self.document.URL in self.Application.read_only
+
+    @property
+    def MultiUserEditing(self):
+        return self.document.URL in self.Application.shared
+
+    @property
+    def AutoSaveOn(self):
+        cloud = self.Application.cloud
+        return bool(cloud) and self.Path.startswith(cloud) and not self.ReadOnly
+
+    def share(self):
+        self.Application.shared.add(self.document.URL)
 
     @property
     def ProtectStructure(self):
@@ -129,7 +170,7 @@ class Workbook:
         return self.Worksheets(self.document.CurrentController.ActiveSheet.Name)
 
     def Windows(self, index):
-        return Window(self.document.CurrentController)
+        return Window(self)
 
     def Activate(self):
         """Each document has a window of its own here, so none has to come to the front."""
@@ -138,13 +179,25 @@ class Workbook:
         self.document.protect("")
 
     def Save(self):
-        self.SaveAs(self.FullName)
+        require(not self.ReadOnly, "The file is read-only")
+        self._store(Path(self.FullName))
 
     def SaveAs(self, path, FileFormat=None, Password=None):
-        path = Path(path)
+        require(not (self.Application.DisplayAlerts and Path(path).exists()), "asks to replace")
+        require(path != self.FullName or not self.ReadOnly, "The file is read-only")
+        self._auto_save()
+        self._store(Path(path))
+
+    def _auto_save(self):
+        if self.AutoSaveOn and self.document.isModified():
+            self.Save()
+
+    def _store(self, path):
         self.document.storeAsURL(path.as_uri(), properties(FilterName=FILTERS[path.suffix]))
 
     def Close(self, SaveChanges):
+        self._auto_save()
+        self.Application.read_only.discard(self.document.URL)
         self.document.close(True)
 
 
@@ -152,8 +205,20 @@ class Window:
     ScrollRow = ScrollColumn = 1
     SplitRow = SplitColumn = 0
 
-    def __init__(self, controller):
-        self._controller = controller
+    def __init__(self, book):
+        self._controller = book.document.CurrentController
+        self._in_page_layout = book.Application.in_page_layout
+        self._sheet = book.document.URL, self._controller.ActiveSheet.Name
+
+    @property
+    def View(self):
+        return PAGE_LAYOUT if self._sheet in self._in_page_layout else 1
+
+    @View.setter
+    def View(self, view):
+        (self._in_page_layout.add if view == PAGE_LAYOUT else self._in_page_layout.discard)(
+            self._sheet
+        )
 
     @property
     def FreezePanes(self):
@@ -161,6 +226,7 @@ class Window:
 
     @FreezePanes.setter
     def FreezePanes(self, frozen):
+        require(self.View != PAGE_LAYOUT, "Unable to set the FreezePanes property")
         self._controller.freezeAtPosition(self.SplitColumn * frozen, self.SplitRow * frozen)
 
 
@@ -186,8 +252,12 @@ class Names(Collection):
 
     def Add(self, name, refers_to):
         scope, _, local = name.rpartition("!")
+        is_cell = re.fullmatch(r"(?i)[a-z]{1,3}\d+|r\d*c?\d*|c\d*", local)
+        require(re.fullmatch(r"[^\W\d][\w.]{0,254}", local) and not is_cell, "not a valid name")
         sheets = self._book.document.Sheets
-        owner = sheets.getByName(scope.strip("'")) if scope else self._book.document
+        owner = (
+            sheets.getByName(scope.strip("'").replace("''", "'")) if scope else self._book.document
+        )
         origin = uno.createUnoStruct("com.sun.star.table.CellAddress")
         owner.NamedRanges.addNewByName(local, to_calc(refers_to[1:]), origin, 0)
         return Name(self._book, owner.NamedRanges, local, name)

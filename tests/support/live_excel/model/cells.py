@@ -6,6 +6,7 @@ from decimal import Decimal
 from types import SimpleNamespace
 
 import uno
+from refusals import require
 from spelling import address, corners, to_calc
 
 EVERYTHING = 1023 - 128  # what clearContents can remove, but for drawings
@@ -81,6 +82,7 @@ class Range:
             for row, column in self._within(part) if kind & (DATE | CURRENCY | LOGICAL) else ():
                 number = rows[row][column]
                 if isinstance(number, float) and kind & DATE:
+                    require(-657_435 < number < 2_958_466, "Out of present range")
                     rows[row][column] = zero + timedelta(seconds=round(number * 86_400))
                 elif isinstance(number, float):
                     rows[row][column] = (
@@ -99,6 +101,7 @@ class Range:
     @Formula.setter
     def Formula(self, data):
         """As if typed: = starts a formula, an apostrophe starts text, and digits are a number."""
+        self.Worksheet.require_unprotected()
         if not isinstance(data, (list, tuple)):
             data = [[data] * self.Columns.Count] * self.Rows.Count
         self.cells.setFormulaArray([[self._typed(value) for value in row] for row in data])
@@ -109,8 +112,9 @@ class Range:
 
     @FormulaArray.setter
     def FormulaArray(self, formula):
-        if len(formula) > 255:
-            raise ValueError("Unable to set the FormulaArray property of the Range class")
+        self.Worksheet.require_unprotected()
+        require(len(formula) <= 255, "Unable to set the FormulaArray property of the Range class")
+        require(self.MergeCells is False, "Array formulas are not valid in merged cells")
         self.cells.ArrayFormula = to_calc(formula)
 
     @property
@@ -133,17 +137,22 @@ class Range:
 
     @property
     def MergeArea(self):
+        require(self.CountLarge == 1, "MergeArea works on a single cell only")
         cursor = self.Worksheet.sheet.createCursorByRange(self.cells)
         cursor.collapseToMergedArea()
         return Range.at(self.Worksheet, cursor.RangeAddress)
 
     def SpecialCells(self, Type):
         assert Type == VISIBLE_CELLS
-        places = self.cells.queryVisibleCells().RangeAddresses
+        self.Worksheet.require_unprotected()
+        searched = self.Worksheet.UsedRange if self.CountLarge == 1 else self
+        places = searched.cells.queryVisibleCells().RangeAddresses
+        require(places, "No cells were found.")
         return SimpleNamespace(Areas=Items(Range.at(self.Worksheet, place) for place in places))
 
     def Clear(self):
         assert self.corners == corners("A:XFD"), "whole sheets only"
+        self.Worksheet.require_unprotected()
         columns = self.Worksheet.used_columns()
         columns.merge(False)
         columns.clearContents(EVERYTHING)
@@ -151,10 +160,19 @@ class Range:
 
     def Copy(self, Destination):
         assert self.corners == Destination.corners == corners("A:XFD"), "whole sheets only"
+        Destination.Worksheet.require_unprotected()
+        require(not self.Worksheet.FilterMode, "a filter's hidden rows would be left out")
         Destination.Worksheet.paste_all(self.Worksheet)
 
-    def AutoFilter(self, Field):
+    def AutoFilter(self, Field, Criteria1=None):
+        self.Worksheet.require_unprotected()
+        require(self.filled(), "AutoFilter method of Range class failed")
         self.Worksheet.set_filter(self.cells.RangeAddress)
+        if Criteria1 is not None:
+            self.Application.filtering.add(self.Worksheet.Name)
+
+    def filled(self):
+        return self.cells.computeFunction(uno.Enum("com.sun.star.sheet.GeneralFunction", "COUNT"))
 
     def _plain(self):
         """LibreOffice gives "" for an empty cell, and None for an error."""
@@ -187,6 +205,10 @@ class Range:
 
     def _typed(self, value):
         if isinstance(value, str):
+            is_formula = value.startswith("=")
+            require(len(value) <= (8192 if is_formula else 32_767), "too long for a cell")
+            texts = re.findall(r'"((?:[^"]|"")*)"', value) if is_formula else []
+            require(all(len(text) <= 255 for text in texts), "too long a text in a formula")
             return to_calc(value) if re.match("=.", value) else value
         if isinstance(value, bool):
             return f"={value}()"

@@ -26,6 +26,7 @@ class ChartObject:
         return Items(Series(formulas, index) for index in range(len(formulas)))
 
     def Delete(self):
+        self._worksheet.require_unprotected()
         self._worksheet.sheet.Charts.removeByName(self.Name)
 
     def formulas(self, link):

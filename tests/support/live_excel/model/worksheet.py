@@ -4,9 +4,9 @@ import re
 import uuid
 from types import SimpleNamespace
 
-import uno
 from cells import Collection, Items, Range
 from charts import ChartObject, copy_charts
+from refusals import require
 from spelling import LAST_ROW
 
 PAGE_PROPERTIES = [
@@ -55,6 +55,8 @@ class Worksheet:
 
     @Name.setter
     def Name(self, name):
+        require(re.fullmatch(r"[^][:\\/?*]{1,31}", name), "You typed an invalid name for a sheet.")
+        require(not self.Parent.ProtectStructure, "Workbook is protected and cannot be changed.")
         self.sheet.Name = name
 
     @property
@@ -72,6 +74,8 @@ class Worksheet:
     @property
     def ProtectContents(self):
         return self.sheet.isProtected()
+
+    ProtectDrawingObjects = ProtectContents
 
     @property
     def UsedRange(self):
@@ -105,6 +109,8 @@ class Worksheet:
     @AutoFilterMode.setter
     def AutoFilterMode(self, wanted):
         assert not wanted, "Excel can only turn it off"
+        self.require_unprotected()
+        self.Parent.Application.filtering.discard(self.Name)
         if self.AutoFilterMode:
             cells = self._filter().ReferredCells
             cells.filter(cells.createFilterDescriptor(True))
@@ -120,11 +126,21 @@ class Worksheet:
     def ChartObjects(self):
         return Items(ChartObject(self, name) for name in self.sheet.Charts.ElementNames)
 
-    def Evaluate(self, formula):
-        counted = Range.named(self, re.fullmatch(r"COUNTA\((.+)\)", formula)[1])
-        return counted.cells.computeFunction(
-            uno.Enum("com.sun.star.sheet.GeneralFunction", "COUNT")
-        )
+    def PivotTables(self):
+        return Items(self.sheet.DataPilotTables.ElementNames)
+
+    @property
+    def AutoFilter(self):
+        if self.AutoFilterMode:
+            return SimpleNamespace(Range=Range.at(self, self._filter().DataArea))
+        return None
+
+    @property
+    def FilterMode(self):
+        return self.AutoFilterMode and self.Name in self.Parent.Application.filtering
+
+    def require_unprotected(self):
+        require(not self.ProtectContents, "The cell or chart is on a protected sheet.")
 
     def Activate(self):
         assert self.Visible, "Activate method of Worksheet class failed"
@@ -137,10 +153,13 @@ class Worksheet:
         self.sheet.protect("")
 
     def Delete(self):
+        require(not self.Parent.Application.DisplayAlerts, "asks whether to delete the sheet")
+        require(not (self.Parent.ProtectStructure or self.Parent.MultiUserEditing), "Delete failed")
         self.Parent.document.Sheets.removeByName(self.Name)
 
     def Copy(self, Before, After):
         """LibreOffice imports the cells. What else Excel takes along is added here."""
+        require(not After.Parent.ProtectStructure, "Workbook is protected and cannot be changed.")
         copy = After.Parent.Worksheets(After.imported(self, After.Index) + 1)
         document = copy.Parent.document
         page = document.createInstance("com.sun.star.style.PageStyle")
@@ -178,14 +197,24 @@ class Worksheet:
         return self.sheet.getCellRangeByPosition(0, 0, self.UsedRange.corners[2] + 9, LAST_ROW)
 
     def paste_all(self, source):
-        """Every cell of another workbook's sheet, with sizes, rules and charts."""
-        sheets = self.Parent.document.Sheets
-        visitor = sheets.getByIndex(self.imported(source, sheets.Count))
+        """Every cell of another sheet, with sizes, rules and charts."""
+        document = self.Parent.document
+        sheets, is_foreign = document.Sheets, source.Parent.document != document
+        if was_protected := document.isProtected():  # against the visiting sheet, too
+            document.unprotect("")
+        visitor = sheets[self.imported(source, sheets.Count)] if is_foreign else source.sheet
         columns = Worksheet(self.Parent, visitor).used_columns()
+        shapes = self.sheet.DrawPage.Count
         self.sheet.copyRange(self.sheet.getCellByPosition(0, 0).CellAddress, columns.RangeAddress)
+        assert self.sheet.DrawPage.Count >= shapes, "pasting has deleted a chart"
+        for shape in list(self.sheet.DrawPage)[shapes:]:  # LibreOffice always takes them along
+            self.sheet.DrawPage.remove(shape)
         for row in range(source.UsedRange.corners[3] + 1):
             self.sheet.Rows[row].Height = visitor.Rows[row].Height
-        sheets.removeByName(visitor.Name)
+        if is_foreign:
+            sheets.removeByName(visitor.Name)
+        if was_protected:
+            document.protect("")
         if self.Parent.Application.CopyObjectsWithCells:
             copy_charts(source, self, link=f"[{source.Parent.Name}]")
 
