@@ -31,12 +31,13 @@ class SolveOptions(TypedDict, total=False):
     should_stop: Callable[[], bool] | None
 
 
-def read(source: workflow.Source) -> Problem:
+def read(source: workflow.Source, *, columns: str | os.PathLike[str] | None = None) -> Problem:
     """The plant in a workbook, a folder of CSV files or an open xlwings Book.
 
+    `columns` is a file with a Columns sheet to read it by.
     Raises InputError with every fault. What is doubtful but readable gets a UserWarning.
     """
-    reading = workflow.load(workflow.open_book(source)).reading
+    reading = workflow.load(workflow.open_book(source), columns).reading
     _warn(reading.warnings)
     return reading.problem
 
@@ -76,6 +77,7 @@ def solve_workbook(
     source: workflow.Source,
     *,
     out: str | os.PathLike[str] | None = None,
+    columns: str | os.PathLike[str] | None = None,
     **options: Unpack[SolveOptions],
 ) -> Plan:
     """Read a workbook, solve it from its last plan, and write the result sheets into it.
@@ -83,7 +85,7 @@ def solve_workbook(
     A path is saved in place, and an xlwings Book is left open and unsaved. Either is saved as
     `out` instead, if that is given. A UserWarning says when results had to go somewhere else.
     """
-    loaded = workflow.load(workflow.open_book(source, out))
+    loaded = workflow.load(workflow.open_book(source, out), columns)
     _warn(loaded.reading.warnings)
     plan = workflow.solve(loaded, **options)
     _warn(workflow.write_plan(loaded, plan).notices)

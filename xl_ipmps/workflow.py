@@ -64,12 +64,48 @@ def require_writable(path: Path) -> None:
         raise InputError([Finding(f"{path} cannot be written: {cause}.", "Choose another path.")])
 
 
-def load(book: Book) -> Loaded:
-    """Read the plant and the last plan. Raises InputError with every fault."""
+def load(book: Book, columns: str | os.PathLike[str] | None = None) -> Loaded:
+    """Read the plant and the last plan. Raises InputError with every fault.
+
+    `columns` is a file whose Columns sheet takes the place of the book's own.
+    """
     grids = book.grids()
-    reading = read_grids(grids)
+    reading = read_grids(grids, _columns_from(columns))
     last = last_operations(grids)
     return Loaded(book, grids, reading, Decisions.of(last) if last else None)
+
+
+def write_columns(
+    book: Book,
+    columns: str | os.PathLike[str] | None = None,
+    out: str | os.PathLike[str] | None = None,
+) -> tuple[Placement, str]:
+    """Write the Columns sheet, also for input with errors, and say what is left to choose.
+
+    It keeps all that the planner has chosen, in the book or in the file `columns`. With `out`, it
+    goes to that file alone.
+    """
+    from xl_ipmps.templates.mapping import map_book
+
+    target = None if out is None else Path(out).expanduser()
+    if target is not None:
+        require_writable(target)
+    tables, placement = map_book(book, _columns_from(columns), target)
+    unsettled = sum(bool(line.note) for table in tables for line in table.lines)
+    look = (
+        f"Look at the {counted(unsettled, 'row')} with a note."
+        if unsettled
+        else "None needs a look."
+    )
+    return placement, f"Columns lists {counted(len(tables), 'table')}. {look}"
+
+
+def _columns_from(file: str | os.PathLike[str] | None) -> Grid | None:
+    if file is None:
+        return None
+    from xl_ipmps.templates.mapping import columns_from
+
+    return columns_from(file)
 
 
 def solve(loaded: Loaded, **options: Any) -> Plan:

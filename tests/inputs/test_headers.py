@@ -134,10 +134,7 @@ def test_two_columns_that_could_both_be_meant_are_an_error(sheets):
         {"Products": with_column(PRODUCTS, "SKU", "A-1", "A-2")},
         {"Products": with_column(PRODUCTS, "Description", "Big", "Flat")},
         {"Products": with_column(PRODUCTS, "Material", "Steel", "Oak")},
-        {"Products": with_column(PRODUCTS, "Labour cost", 1, 2)},
-        {"Resources": with_column(RESOURCES, "Cost per hour", 1, 2, 3)},
         {"Routing": with_column(ROUTING, "Operation", "Cut", "Bore", "Coat", "Cut", "Coat")},
-        {"Routing": with_column(ROUTING, "No.", 1, 2, 3, 4, 5)},
     ],
 )
 def test_a_second_column_that_cannot_be_meant_or_agrees_is_no_trouble(sheets):
@@ -200,13 +197,6 @@ def test_a_misspelt_optional_column_is_warned_of(table, header, meant):
     (warning,) = reading.warnings
     assert (warning.sheet, warning.value) == (table, header)
     assert meant in warning.remedy
-
-
-def test_a_column_that_the_model_has_no_place_for_is_warned_of_only_where_it_matters():
-    assert read(Resources=with_column(RESOURCES, "Efficiency", "100%", 1)).warnings == ()
-    assert "Efficiency" in said(
-        read(Resources=with_column(RESOURCES, "Efficiency", "85%")).warnings
-    )
 
 
 @pytest.mark.parametrize(

@@ -5,9 +5,25 @@ from pathlib import Path
 
 import pytest
 
+from tests.support.columns import choose_in_file
+from tests.support.commands import run
 from xl_ipmps import workflow
 
 CASES = Path(__file__).parents[1] / "cases" / "misread"
+# fmt: off
+GERMAN = {
+    "Artikel": "Products", "Artikel/Artikel": "Product", "Verkaufspreis": "Price",
+    "Materialkosten": "Material cost", "Bedarf": "Demand", "Transportlos": "Transfer batch",
+    "Liefertermin": "Due",
+    "Arbeitsplätze": "Resources", "Arbeitsplatz": "Resource", "Kapazität (min)": "Capacity",
+    "Anzahl": "Count",
+    "Arbeitsplan": "Routing", "Arbeitsplan/Artikel": "Product", "Vorgang": "Step",
+    "Stückzeit (min)": "Time per unit", "Rüstzeit (min)": "Setup",
+    "Einstellungen": "Settings", "Einstellung": "Setting", "Wert": "Value",
+    "Betriebskosten": "Operating expense", "Startdatum": "Start date",
+    "Arbeitstage": "Working days", "Schichten": "Shifts",
+}
+# fmt: on
 
 
 def load(case):
@@ -35,8 +51,21 @@ def test_profit(case, profit):
     assert solved(case).profit == pytest.approx(profit)
 
 
-@pytest.mark.parametrize(("case", "place"), [("colon-under-minutes", "routing.csv!D2")])
+@pytest.mark.parametrize(
+    ("case", "place"),
+    [("colon-under-minutes", "routing.csv!D2"), ("delivery-date-column", "products.csv!E1")],
+)
 def test_asked_about(case, place):
     (warning,) = load(case).reading.warnings
     assert str(warning).startswith(place)
     assert "xl-ipmps map" in warning.remedy
+
+
+def test_german_points_to_the_map_and_solves_once_mapped(tmp_path):
+    path = copy_of("german.xlsx", tmp_path)
+    assert "xl-ipmps map" in run("solve", path).err
+    run("map", path)
+    choose_in_file(path, GERMAN)
+    outcome = run("solve", path, "--method", "milp", "--json", "-")
+    assert outcome.json["profit"] == pytest.approx(3355)
+    assert "Warning" not in outcome.err

@@ -1,5 +1,7 @@
 """The notes of how the input was understood, where it came from, and the limits of its size."""
 
+import re
+
 import pytest
 
 from tests.support.grids import (
@@ -17,7 +19,6 @@ from tests.support.grids import (
 )
 from xl_ipmps.cells.area import Area
 from xl_ipmps.inputs.limits import MOST_PRODUCTS, MOST_STEPS
-from xl_ipmps.inputs.log import MOST_FINDINGS
 from xl_ipmps.inputs.reading import SourceArea
 
 
@@ -62,11 +63,38 @@ def test_a_sheet_that_was_cut_short_is_refused_only_if_it_is_needed():
     assert read(sheet("History", [["x", 1]], cut_short=True)).problem == PLANT
 
 
-def test_a_flood_of_errors_is_counted_rather_than_listed():
-    rows = [*ROUTING, *(["Frame", 100 + n, "Saw", -1] for n in range(MOST_FINDINGS + 7))]
+def test_one_cause_gives_one_error_with_a_count_and_the_first_cells():
+    rows = [*ROUTING, *(["Frame", 100 + n, "Saw", -1 - n % 2] for n in range(1200))]
+    assert error(Routing=rows) == (
+        "Routing!D7: Time per unit is -1, which is negative. This goes for 1,200 cells: D7, "
+        'D8 ("-2"), D9, D10 ("-2"), D11 and 1,195 more. Enter 0 or more.'
+    )
+
+
+def test_each_cause_and_each_of_a_few_suggestions_has_its_own_error():
+    rows = [*ROUTING, *(["Frame", 100 + n, ("Sow", "Dril")[n % 2], f"x{n}"] for n in range(400))]
+    rows += (["Shelf", 100 + n, "Saw", None] for n in range(50))
     found = errors(Routing=rows)
-    assert len(found) == MOST_FINDINGS + 1
-    assert "7 more errors" in found[-1].message
+    assert [re.search(r"for (\d+) cells", f.message)[1] for f in found] == [
+        "200",
+        "400",
+        "200",
+        "50",
+    ]
+    assert ['"Saw"' in found[0].remedy, '"Drill"' in found[2].remedy] == [True, True]
+
+
+def test_hundreds_of_unknown_names_are_one_cause():
+    rows = [*ROUTING, *([f"Q-{n}", 10, "Saw", 1] for n in range(300))]
+    assert "This goes for 300 cells" in error(Routing=rows)
+
+
+def test_warnings_are_joined_too():
+    rows = with_column([PRODUCTS[0], *([f"P{n}", 2, 1, 1] for n in range(9))], "Due", *[0] * 9)
+    (warning,) = read(
+        Products=rows, Routing=[ROUTING[0], *([r[0], 1, "Saw", 1] for r in rows[1:])]
+    ).warnings
+    assert "This goes for 9 cells" in warning.message
 
 
 def test_a_stray_cell_in_the_last_row_and_column_does_no_harm():

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 
 from xl_ipmps.books import destinations, disk
 from xl_ipmps.books.book import Placement, SaveError
+from xl_ipmps.books.columns_file import columns_in, columns_path
 from xl_ipmps.books.destinations import Destination
 from xl_ipmps.books.formats.detection import explained
 from xl_ipmps.books.formats.xlsx import read_schedule
@@ -63,12 +64,20 @@ class FileBook:
 
     @_without_garbage_collection()
     def grids(self) -> list[Grid]:
-        """Every sheet as it is on disk now, and the latest Schedule even if that went elsewhere."""
+        """Every sheet as it is on disk now, with the Columns and the latest Schedule, wherever."""
         source = self._last_read = read_source(self.path)
-        schedule = self._schedule_elsewhere(source)
-        if schedule is None:
-            return list(source.grids)
-        return [*(grid for grid in source.grids if grid.role != "schedule"), schedule]
+        grids = list(source.grids)
+        if schedule := self._schedule_elsewhere(source):
+            grids = [*(grid for grid in grids if grid.role != "schedule"), schedule]
+        kept = self.columns_path
+        if kept and kept.suffix == ".xlsx" and kept.is_file() and (columns := columns_in(kept)):
+            grids.insert(0, columns)
+        return grids
+
+    @property
+    def columns_path(self) -> Path | None:
+        """The file for the Columns sheet, where the input cannot hold it."""
+        return columns_path(self._source)
 
     @_without_garbage_collection()
     def place(self, sheets: Sequence[Sheet]) -> Placement:

@@ -10,6 +10,7 @@ from xl_ipmps.books.formats.detection import Format, detect, explained, read_con
 from xl_ipmps.books.formats.folders import read_files, read_folder
 from xl_ipmps.books.formats.xlsx_workbook import XlsxWorkbook
 from xl_ipmps.cells.grid import Grid
+from xl_ipmps.inputs.columns.choices import ROLE
 from xl_ipmps.inputs.layout.naming import is_table_name
 
 WRITABLE_SUFFIXES = (".xlsx", ".xlsm")
@@ -30,7 +31,7 @@ class Source:
     def has_same_input(self, other: Source) -> bool:
         """Whether the user's sheets have the same names and cells in both."""
         mine, theirs = (
-            {grid.name: grid.cells for grid in source.grids if grid.role is None}
+            {grid.name: grid.cells for grid in source.grids if grid.role in (None, ROLE)}
             for source in (self, other)
         )
         return mine == theirs

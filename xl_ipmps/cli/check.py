@@ -14,13 +14,14 @@ def add_commands(commands: Any) -> None:
     about = "list every fault in the input and show how it was understood; change nothing"
     parser = commands.add_parser("check", help=about, description=about.capitalize() + ".")
     parser.add_argument("input", metavar="INPUT", type=flags.path, help=flags.INPUT_HELP)
+    flags.add_columns_flag(parser)
     parser.set_defaults(run=_check)
 
 
 def _check(arguments: Namespace) -> int:
     from xl_ipmps import workflow
 
-    reading = workflow.load(workflow.open_book(arguments.input)).reading
+    reading = workflow.load(workflow.open_book(arguments.input), arguments.columns).reading
     say("How the input was understood:", *(f"  {note}" for note in reading.notes), "")
     say(*(f"Warning: {warning}" for warning in reading.warnings))
     say(workflow.verdict(reading))

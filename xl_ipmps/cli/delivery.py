@@ -26,7 +26,7 @@ def loaded(arguments: Namespace, source: str) -> Iterator[workflow.Loaded]:
         _require_json_path(Path(arguments.json).expanduser(), Path(source).expanduser())
     with ExitStack() as stack:
         book = _in_excel(stack, Path(source).expanduser(), out) if arguments.excel else None
-        plant = workflow.load(book or workflow.open_book(source, out))
+        plant = workflow.load(book or workflow.open_book(source, out), arguments.columns)
         warn(*(f"Warning: {warning}" for warning in plant.reading.warnings))
         yield plant
 

@@ -26,6 +26,7 @@ def add_solve_flags(
         type=path,
         help="also write the result as JSON; - prints it, and nothing else",
     )
+    add_columns_flag(parser)
     parser.add_argument("--time-limit", metavar="S", type=seconds, help=time_limit_help)
     parser.add_argument(
         "--seed",
@@ -55,6 +56,15 @@ def add_solve_flags(
         "--excel",
         action="store_true",
         help="open INPUT in a hidden Excel, which recalculates and saves it",
+    )
+
+
+def add_columns_flag(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--columns",
+        metavar="FILE",
+        type=path,
+        help="read INPUT by the Columns sheet in this file, which xl-ipmps map wrote",
     )
 
 

@@ -16,7 +16,7 @@ from xl_ipmps.inputs.layout.page import Page
 from xl_ipmps.inputs.layout.table import Table
 from xl_ipmps.inputs.layout.vocabulary import Field, Kind
 from xl_ipmps.inputs.limits import SLACK_FOR_TOTALS
-from xl_ipmps.inputs.log import Log
+from xl_ipmps.inputs.log import ON_COLUMNS, Log
 from xl_ipmps.inputs.settings.entries import Entries
 from xl_ipmps.inputs.values.text import listed, nearest, quoted
 
@@ -96,13 +96,14 @@ def _optional(survey: Survey, kind: Kind, log: Log) -> Table | None:
         return None
     if kind is v.CHANGEOVERS and header.lacks(kind) == [v.TO, v.MINUTES] and header.columns[2:]:
         return _table(survey, kind, header, log, is_matrix=True)
-    if header.resembles(kind) and len(header.lacks(kind)) == 1:
+    if kind in header.given or (header.resembles(kind) and len(header.lacks(kind)) == 1):
         return _needed(survey, kind, header, log)
-    log.warn(
+    log.leave_out(
         header.corner,
         f"This was not read as {kind.title}: it has no column "
         f"{listed((field.title for field in header.lacks(kind)), last='or')}.",
-        f"If it is meant to be, head its columns {listed(g[0].title for g in kind.needs)}.",
+        f"If it is meant to be, head its columns {listed(g[0].title for g in kind.needs)}, or say "
+        f"what they are {ON_COLUMNS}. If not, choose Ignore there.",
     )
     return None
 
@@ -111,6 +112,7 @@ def _table(survey: Survey, kind: Kind, header: Header, log: Log, is_matrix: bool
     matched = {column for found in header.matches(kind).values() for column in found}
     used = [column.at for column in header.columns if is_matrix or column in matched]
     table = Table(kind, header, find_body(survey, header, used), log, is_matrix=is_matrix)
+    table.unit = survey.units.get(kind)
     if header.page.grid.cut_short:
         table.refuse_if_over(math.inf)
     if kind is v.ROUTING or v.ROUTING not in header.kinds:  # a flat table repeats its names
@@ -121,7 +123,7 @@ def _table(survey: Survey, kind: Kind, header: Header, log: Log, is_matrix: bool
 def _tell_lacking(header: Header, kind: Kind, field: Field, log: Log) -> None:
     strange = {c.label.stem: c for c in header.columns if c.label.stem and not c.label.fields(kind)}
     close = _closest(field, strange)
-    by_hand = f'add the setting "{field.title} column" with its header'
+    by_hand = f"say so {ON_COLUMNS}"
     if close:
         text = close.label.text
         log.error(

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 from xl_ipmps.cells.grid import Cell, Value
+from xl_ipmps.inputs.causes import by_cause
 from xl_ipmps.inputs.values.text import Unreadable, quoted, shown
 from xl_ipmps.plant.errors import Finding, InputError
 
@@ -25,14 +26,10 @@ class Log:
         self.notes: dict[Finding, None] = {}
         self.left_out: dict[Finding, None] = {}
         self.is_older = True  # until the input says Format 2 or later
-        self._untold = 0
 
     def error(self, place: Place, message: str, remedy: str, value: Value | None = None) -> None:
-        if len(self.errors) < MOST_FINDINGS:
-            position = (place.row, place.column) if isinstance(place, Cell) else (-1, -1)
-            self.errors[_finding(place, message, remedy, value)] = position
-        else:
-            self._untold += 1
+        position = (place.row, place.column) if isinstance(place, Cell) else (-1, -1)
+        self.errors[_finding(place, message, remedy, value)] = position
 
     def unreadable(self, place: Cell, what: str, value: Value | None, fault: Unreadable) -> None:
         """An error that says what the cell holds, why that will not do, and what to enter."""
@@ -43,8 +40,7 @@ class Log:
     def warn(
         self, place: Place, message: str, remedy: str = "", value: Value | None = None
     ) -> None:
-        if len(self.warnings) < MOST_FINDINGS:
-            self.warnings[_finding(place, message, remedy, value)] = None
+        self.warnings[_finding(place, message, remedy, value)] = None
 
     def ask(self, place: Place, message: str, remedy: str, value: Value | None = None) -> None:
         """An error about input that the first release solved: only a warning in older input."""
@@ -56,6 +52,18 @@ class Log:
         """A warning that the plan goes without data which could change it."""
         self.warnings[finding := _finding(place, message, remedy, value)] = None
         self.left_out[finding] = None
+
+    def count_as_left_out(self, places: Iterable[Cell | str]) -> bool:
+        """Whether a warning already tells of one of these unused places."""
+        wanted = {(p.sheet, p.address) if isinstance(p, Cell) else (p, "") for p in places}
+        told = [finding for finding in self.warnings if (finding.sheet, finding.cell) in wanted]
+        self.left_out |= dict.fromkeys(told)
+        return bool(told)
+
+    def all_warnings(self) -> tuple[Finding, ...]:
+        """One for each cause, and first those that tell of something left out."""
+        others = by_cause(finding for finding in self.warnings if finding not in self.left_out)
+        return (*self.left_out, *others[:MOST_FINDINGS])
 
     def note(self, place: Place, message: str) -> None:
         self.notes[_finding(place, message, "", None)] = None
@@ -75,11 +83,10 @@ class Log:
         if not self.errors:
             return
         sheets = {sheet: n for n, sheet in enumerate(dict.fromkeys(f.sheet for f in self.errors))}
-        findings = sorted(self.errors, key=lambda f: (sheets[f.sheet], self.errors[f]))
-        if self._untold:
-            findings.append(
-                Finding(f"There are {self._untold:,} more errors.", "Mend these and check again.")
-            )
+        findings = by_cause(sorted(self.errors, key=lambda f: (sheets[f.sheet], self.errors[f])))
+        if (untold := len(findings) - MOST_FINDINGS) > 0:
+            more = Finding(f"There are {untold:,} more errors.", "Mend these and check again.")
+            findings[MOST_FINDINGS:] = [more]
         raise InputError(findings)
 
 

@@ -3,17 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 
 from xl_ipmps.cells.grid import Grid
+from xl_ipmps.inputs.columns.applying import Applied
+from xl_ipmps.inputs.columns.choices import chosen_area, columns_grids, read_choices
+from xl_ipmps.inputs.doubts import Doubts, read_areas
 from xl_ipmps.inputs.layout import vocabulary as v
 from xl_ipmps.inputs.layout.choice import Survey
 from xl_ipmps.inputs.layout.labels import Labels
 from xl_ipmps.inputs.layout.naming import kind_named
 from xl_ipmps.inputs.layout.page import Page
+from xl_ipmps.inputs.layout.table import Table
 from xl_ipmps.inputs.layout.vocabulary import Kind
 from xl_ipmps.inputs.locate import Tables, locate, unread_pages
 from xl_ipmps.inputs.log import Log
-from xl_ipmps.inputs.reading import Reading, Sources
+from xl_ipmps.inputs.reading import Reading, SourceArea, Sources
 from xl_ipmps.inputs.reading_notes import area_text, note_reading, source_area
 from xl_ipmps.inputs.settings import by_hand, values
 from xl_ipmps.inputs.settings.calendar import read_calendar
@@ -25,18 +30,19 @@ from xl_ipmps.inputs.tables.names import Names
 from xl_ipmps.inputs.tables.plant import read_plant
 from xl_ipmps.inputs.tables.plausibility import check_periods, warn_of_tiny_capacities
 from xl_ipmps.inputs.tables.scenarios import read_scenarios
-from xl_ipmps.inputs.values.text import header_key, listed, quoted
+from xl_ipmps.inputs.values.text import header_key, listed, name_key, quoted
 from xl_ipmps.plant.problem import Problem
 
-__all__ = ["Reading", "read_grids", "read_tables"]
+__all__ = ["Reader", "Reading", "read_grids", "read_tables"]
 
 
-def read_grids(grids: Sequence[Grid]) -> Reading:
+def read_grids(grids: Sequence[Grid], columns: Grid | None = None) -> Reading:
     """Find the plant's tables among the sheets of a workbook and read them.
 
-    Raises InputError with every fault.
+    `columns` takes the place of the workbook's own Columns sheet. Raises InputError with every
+    fault.
     """
-    return _read([Page(grid) for grid in grids if grid.role is None], {})
+    return Reader.of(grids, columns).read()
 
 
 def read_tables(*in_order: Grid | None, **by_name: Grid | None) -> Reading:
@@ -54,27 +60,82 @@ def read_tables(*in_order: Grid | None, **by_name: Grid | None) -> Reading:
         same = [page for page in pages if page.grid == grid]
         assigned[kind] = same or ([] if grid is None else [Page(grid)])
         pages += [] if same else assigned[kind]
-    return _read(pages, assigned)
+    return Reader(pages, assigned).read()
 
 
-def _read(pages: Sequence[Page], assigned: Mapping[Kind, Sequence[Page]]) -> Reading:
-    log = Log()
-    survey = Survey(pages, Labels(), assigned)
-    entries = Entries(log, survey.labels)
-    entries.add_tables(survey)
-    values.check_format(entries)
-    log.raise_errors()
-    labels = by_hand.mapped_labels(entries)
-    assigned = assigned or by_hand.assigned_pages(entries, pages)
-    if assigned != survey.assigned or labels is not survey.labels:
-        survey = Survey(pages, labels, assigned)
-    tables = locate(survey, entries, log)
-    by_hand.check_mapped_headers(entries, tables.present)
-    problem = _problem(tables, entries, labels)
-    _note_reading(pages, tables, entries)
-    areas = (*(source_area(table, tables.present) for table in tables.present), *entries.areas)
-    warnings, notes = tuple(log.warnings), tuple(log.notes)
-    return Reading(problem, warnings, notes, Sources(areas), tuple(log.left_out))
+class Reader:
+    """One reading. What it has found stays to be looked at, also after it has failed."""
+
+    def __init__(
+        self,
+        pages: Sequence[Page],
+        assigned: Mapping[Kind, Sequence[Page]],
+        columns: Grid | None = None,
+    ) -> None:
+        self.log = Log()
+        self.grids = [page.grid for page in pages]
+        self.choices = read_choices(columns) if columns else []
+        self.applied = Applied(self.choices, pages, self.log)
+        self.assigned = {**assigned, **self.applied.assigned}
+        self.entries = Entries(self.log, Labels(renamed=self.applied.renamed))
+        self.present: list[Table] = []
+        self.sources: list[SourceArea] = []
+
+    @classmethod
+    def of(cls, grids: Sequence[Grid], columns: Grid | None = None) -> Reader:
+        """A reader of the sheets that are the user's."""
+        own = columns_grids(grids)
+        pages = [Page(g) for g in grids if g.role is None and not any(g is o for o in own)]
+        reader = cls(pages, {}, columns or next(iter(own), None))
+        if own and not columns:
+            reader.sources.append(SourceArea("Columns", own[0].name, chosen_area(own[0])))
+            for other in own[1:]:
+                message = f"This was not read, because there is {quoted(own[0].name)}."
+                reader.log.warn(other.name, message, "Keep one of the two.")
+        return reader
+
+    def read(self) -> Reading:
+        """Raises InputError with every fault."""
+        log, entries, pages = self.log, self.entries, self.applied.pages
+        survey = Survey(pages, entries.labels, self.assigned, self.applied.given)
+        entries.add_tables(survey)
+        values.check_format(entries)
+        log.raise_errors()
+        labels = by_hand.mapped_labels(entries)
+        assigned = by_hand.assigned_pages(entries, pages) if not self._is_told else {}
+        if assigned or labels is not survey.labels:
+            survey = Survey(pages, labels, {**assigned, **self.assigned}, self.applied.given)
+        tables = locate(survey, entries, log)
+        self.present = tables.present
+        by_hand.check_mapped_headers(entries, self.present)
+        problem = _problem(tables, entries, labels)
+        _note_reading(pages, tables, entries)
+        self._warn_of_unused()
+        areas = [source_area(table, self.present) for table in self.present]
+        sources = Sources((*areas, *entries.areas, *self.sources))
+        return Reading(problem, log.all_warnings(), tuple(log.notes), sources, tuple(log.left_out))
+
+    @cached_property
+    def doubts(self) -> Doubts:
+        named = (
+            table.values(column).values()
+            for table in self.present
+            for column, field in table.used.items()
+            if field.holds == "name" and table.kind is not v.SCENARIOS
+        )
+        names = {name_key(value) for column in named for value in set(column)}
+        return Doubts(self.log, names, by_hand.ignored_keys(self.entries), self.applied.quiet)
+
+    @property
+    def _is_told(self) -> bool:
+        """Whether the role of every page was given, as with frames."""
+        return len(self.assigned) == len(v.KINDS)
+
+    def _warn_of_unused(self) -> None:
+        for table in self.present:
+            self.doubts.about_columns(table, self.present)
+        for page in self.applied.pages:
+            self.doubts.about_page(page, read_areas(page, self.present, self.entries.areas))
 
 
 def _problem(tables: Tables, entries: Entries, labels: Labels) -> Problem:

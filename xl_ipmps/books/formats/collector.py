@@ -14,8 +14,9 @@ from xl_ipmps.cells.grid import ErrorValue, Grid, NamedTable, Value
 
 Row = Mapping[int, Value]
 
-# The Schedule gives the next solve its start. Nothing is wanted from our other sheets.
-_ROLES_READ = (None, "schedule")
+# The Schedule gives the next solve its start, and Columns is input. Nothing is wanted from our
+# other sheets.
+_ROLES_READ = (None, "schedule", "columns")
 
 
 def is_read(role: str | None) -> bool:

@@ -77,10 +77,12 @@ def _header_rows(
     rows: dict[int, Header | None] = {}
     for other in headers:
         is_sure = (
-            other.kinds or sum(bool(c.label.stem and c.label.matches) for c in other.columns) > 2
+            other.given
+            or other.kinds
+            or sum(bool(c.label.stem and c.label.matches) for c in other.columns) > 2
         )
         if is_sure and other.top > own.bottom and any(c.at in used for c in other.columns):
-            repeats = wording(other) == wording(own) and not other.excel_table
+            repeats = wording(other) == wording(own) and not (other.excel_table or other.given)
             rows |= dict.fromkeys(range(other.top, other.bottom + 1), None if repeats else other)
     return rows
 

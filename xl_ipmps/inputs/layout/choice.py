@@ -3,34 +3,54 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from xl_ipmps.inputs.layout import vocabulary as v
-from xl_ipmps.inputs.layout.header import Header
+from xl_ipmps.inputs.layout.header import Column, Header
 from xl_ipmps.inputs.layout.labels import Labels
 from xl_ipmps.inputs.layout.naming import OWN_NAME, SYNONYM, likeness
 from xl_ipmps.inputs.layout.page import Page
 from xl_ipmps.inputs.layout.scan import find_headers, first_header
 from xl_ipmps.inputs.layout.vocabulary import Kind
-from xl_ipmps.inputs.log import Log
+from xl_ipmps.inputs.log import ON_COLUMNS, Log
 from xl_ipmps.inputs.values.numbers import is_numeric
 from xl_ipmps.inputs.values.text import listed, quoted
+from xl_ipmps.inputs.values.units import Unit
+
+_GIVEN = OWN_NAME + 1
+
+
+@dataclass
+class Given:
+    """What the Columns sheet says: `headers` as they are to be read, and whole tables' `units`."""
+
+    headers: list[Header] = field(default_factory=list)
+    units: dict[Kind, Unit] = field(default_factory=dict)
 
 
 class Survey:
     """The headers of all pages. `assigned` has the page that a kind of table must come from."""
 
     def __init__(
-        self, pages: Sequence[Page], labels: Labels, assigned: Mapping[Kind, Sequence[Page]]
+        self,
+        pages: Sequence[Page],
+        labels: Labels,
+        assigned: Mapping[Kind, Sequence[Page]],
+        given: Given | None = None,
     ) -> None:
         self.pages = pages
         self.labels = labels
         self.assigned = assigned
+        self.units = given.units if given else {}
+        self._given = [self._with_own_labels(header) for header in given.headers] if given else []
         self._headers: dict[Page, list[Header]] = {}
 
     def headers(self, page: Page) -> list[Header]:
         if page not in self._headers:
-            self._headers[page] = find_headers(page, self.labels)
+            given = [header for header in self._given if header.page is page]
+            found = (h for h in find_headers(page, self.labels) if not any(map(h.overlaps, given)))
+            self._headers[page] = sorted([*given, *found], key=lambda header: header.top)
         return self._headers[page]
 
     def pages_for(self, kind: Kind) -> Sequence[Page]:
@@ -57,6 +77,8 @@ class Survey:
 
     def best(self, kind: Kind) -> Header | None:
         """The header to read. It may lack columns, where its sheet's name says that it is meant."""
+        if given := next((header for header in self._given if kind in header.given), None):
+            return given
         found = self.candidates(kind)
         if not found or kind not in found[0].kinds:
             sides = (page.on_its_side for page in self.pages_named(kind) or self._small_pages)
@@ -79,18 +101,20 @@ class Survey:
             if other is chosen or kind not in other.kinds or not _has_numbers(other):
                 continue
             tie = self.rank(other, kind) == self.rank(chosen, kind)
+            if other.given:
+                continue
             if tie or not (other.evident_kinds - {kind} or self._is_named_otherwise(other, kind)):
                 first = f"{chosen.corner.sheet}!{chosen.corner.address}"
                 remedy = (
-                    f"Call the sheet or Excel table that is meant {kind.title}, or add the "
-                    f"setting {kind.title} sheet. If both are meant, join them into one table."
+                    f"Call the sheet or Excel table that is meant {kind.title}, or choose Ignore "
+                    f"for the other {ON_COLUMNS}. If both are meant, join them into one table."
                 )
                 if tie:
                     message = f"This and the table at {first} could both be the {kind.title} table."
                     log.error(other.corner, message, remedy)
                 else:
                     message = f"This table was not read: {kind.title} came from {first}."
-                    log.warn(other.corner, message, remedy)
+                    log.leave_out(other.corner, message, remedy)
 
     def tell_missing(self, kind: Kind, log: Log) -> None:
         columns = listed(group[0].title for group in kind.needs)
@@ -98,11 +122,14 @@ class Survey:
         log.error(
             next((page.grid.name for page in self.pages_named(kind)), None),
             f"There is no {kind.title} table" + (f" on {sheets}." if sheets else "."),
-            f"Add a sheet called {kind.title} with the headers {columns}.",
+            f"If it is there under other headers, say what they are {ON_COLUMNS}. If not, add a "
+            f"sheet called {kind.title} with the headers {columns}.",
         )
 
     def naming(self, header: Header, kind: Kind) -> int:
         """How plainly its sheet, Excel table or title calls it a table of this kind."""
+        if header.given:
+            return _GIVEN * (kind in header.given)
         table = likeness(header.excel_table.name, kind) if header.excel_table else 0
         title = any(likeness(text, kind) for _, text in header.captions[:3])
         return max(self._page_naming(header.page, kind), table, SYNONYM * title)
@@ -110,6 +137,7 @@ class Survey:
     def rank(self, header: Header, kind: Kind) -> tuple[int, ...]:
         naming = self.naming(header, kind)
         return (
+            naming == _GIVEN,
             naming >= OWN_NAME,
             kind in header.kinds,
             likeness(header.excel_table.name, kind) if header.excel_table else 0,
@@ -130,13 +158,29 @@ class Survey:
     def _page_naming(self, page: Page, kind: Kind) -> int:
         if any(page.grid is own.grid for own in self.assigned.get(kind, ())):
             return OWN_NAME
+        if given := {k for h in self._given if h.page.grid is page.grid for k in h.given}:
+            return OWN_NAME * (kind in given and kind is v.ROUTING)  # which may be a matrix
         return likeness(page.name, kind)
+
+    def _with_own_labels(self, header: Header) -> Header:
+        """Settings may name the columns that the Columns sheet leaves open."""
+
+        def named(column: Column) -> Column:
+            own = self.labels(column.label.text)
+            is_open = not (column.label.is_chosen or column.label.is_ignored or column.label.says)
+            return Column(column.at, own) if is_open and own.by_hand else column
+
+        return replace(header, columns=tuple(map(named, header.columns)))
 
     def _is_named_otherwise(self, header: Header, kind: Kind) -> bool:
         return any(self.naming(header, other) for other in v.KINDS if other is not kind)
 
     def _is_something_else(self, header: Header, kind: Kind) -> bool:
         """A column of minutes beside a resource is no capacity in a routing or a changeover."""
+        if header.given:  # a routing may hold the columns of another main table too
+            is_flat = v.ROUTING in (kind, *header.given) and kind in header.kinds & {*v.MAIN}
+            if kind in header.given or not is_flat:
+                return kind not in header.given
         if kind in v.OPTIONAL and not self.naming(header, kind):
             return kind.by_name or any(k.by_name and self.naming(header, k) for k in header.kinds)
         if kind is v.SETTINGS:

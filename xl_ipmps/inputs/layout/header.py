@@ -27,7 +27,8 @@ class Column(NamedTuple):
 class Header:
     """`columns` from left to right, headed in rows `top` to `bottom`.
 
-    `aside` has the columns beyond a gap that seem to belong to something else.
+    `aside` has the columns beyond a gap that seem to belong to something else. `given` has the
+    kinds of table that the Columns sheet says it is.
     """
 
     page: Page
@@ -35,6 +36,7 @@ class Header:
     bottom: int
     columns: tuple[Column, ...]
     aside: tuple[Column, ...] = ()
+    given: tuple[Kind, ...] = ()
 
     @cached_property
     def span(self) -> range:
@@ -43,6 +45,12 @@ class Header:
     @property
     def corner(self) -> Cell:
         return self.page.cell(self.bottom, self.span[0])
+
+    def overlaps(self, other: Header) -> bool:
+        is_level = self.top <= other.bottom and other.top <= self.bottom
+        is_beside = self.span[-1] < other.span[0] or other.span[-1] < self.span[0]
+        is_same_page = self.page.grid is other.page.grid and self.page.turned == other.page.turned
+        return is_same_page and is_level and not is_beside
 
     @cached_property
     def excel_table(self) -> NamedTable | None:
@@ -101,5 +109,5 @@ class Header:
 
 
 def is_mapped(column: Column, field: Field) -> bool:
-    """Whether Settings names this column for the field."""
+    """Whether Settings or the Columns sheet names this column for the field."""
     return column.label.by_hand and field in column.label.matches[0]

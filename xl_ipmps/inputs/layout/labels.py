@@ -35,6 +35,9 @@ class Label:
     brackets that are no unit of ours. One that `is_last_resort` gives way to any other header
     for its field, as "Price per kg" does to "Price". The unit of one that `is_translated` is in
     another language.
+
+    The planner has named a header `by_hand`, which `is_strange` if we would not have known it. It
+    `is_chosen` or `is_ignored` on the Columns sheet, whose Unit `says` how to read it.
     """
 
     text: str
@@ -46,6 +49,10 @@ class Label:
     by_hand: bool = False
     is_last_resort: bool = False
     is_translated: bool = False
+    is_strange: bool = False
+    is_chosen: bool = False
+    is_ignored: bool = False
+    says: str = ""
 
     def fields(self, kind: Kind) -> Matches:
         """The fields of a table of this kind that the header may stand for."""
@@ -57,9 +64,9 @@ class Label:
         return {}
 
     @property
-    def is_strange(self) -> bool:
-        """Whether it is read only because the planner said what it is."""
-        return self.by_hand and len(self.matches) == 1
+    def spelling(self) -> str:
+        """Where to look for "date", "h:mm" or "mm:ss"."""
+        return (self.says or self.text).lower()
 
     @property
     def is_unit(self) -> bool:
@@ -68,18 +75,33 @@ class Label:
 
 
 class Labels:
-    """Reads each distinct header once. `by_hand` has the fields that Settings gives to headers."""
+    """Reads each distinct header once. `by_hand` has the fields that Settings gives to headers.
 
-    def __init__(self, by_hand: Mapping[str, tuple[Field, ...]] | None = None) -> None:
+    `renamed` has the names of settings, as the Columns sheet says that they are to be read.
+    """
+
+    def __init__(
+        self,
+        by_hand: Mapping[str, tuple[Field, ...]] | None = None,
+        renamed: Mapping[str, Label] | None = None,
+    ) -> None:
         self._by_hand = by_hand or {}
+        self.renamed = renamed or {}
         self._read: dict[Value, Label] = {}
 
     def __call__(self, value: Value) -> Label:
         if (label := self._read.get(value)) is None:
             label = _label(value)
+            if self.renamed:
+                label = self.renamed.get(header_key(label.text), label)
             if self._by_hand and (fields := self._mapped(label)):
                 matches = (dict.fromkeys(fields, True), *label.matches)
-                label = replace(_in_any_language(label), matches=matches, by_hand=True)
+                label = replace(
+                    in_any_language(label),
+                    matches=matches,
+                    by_hand=True,
+                    is_strange=not label.matches,
+                )
             self._read[value] = label
         return label
 
@@ -121,7 +143,7 @@ def _label(value: Value) -> Label:
     )
 
 
-def _in_any_language(label: Label) -> Label:
+def in_any_language(label: Label) -> Label:
     """With the unit in a header that is none of ours, such as "Minuten pro Stück"."""
     if label.matches:
         return label

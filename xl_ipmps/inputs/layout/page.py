@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from functools import cached_property
 
 from xl_ipmps.cells.area import Area
@@ -65,6 +65,13 @@ class Page:
     def area(self, top: int, left: int, bottom: int, right: int) -> Area:
         """The area as the sheet has it."""
         return self._turn(Area(top, left, bottom, right))
+
+    def clear(self, rows: range, columns: Container[int]) -> None:
+        """Forget some cells."""
+        for row in (row for row in self.row_numbers if row in rows):
+            self.rows[row] = {c: x for c, x in self.rows[row].items() if c not in columns}
+        self.rows = {row: cells for row, cells in self.rows.items() if cells}
+        self.row_numbers = sorted(self.rows)
 
     def _turn(self, area: Area) -> Area:
         return Area(area.left, area.top, area.right, area.bottom) if self.turned else area

@@ -10,15 +10,20 @@ from xl_ipmps.cells.grid import Cell, ErrorValue, Uncalculated, Value
 from xl_ipmps.inputs.layout.body import Body
 from xl_ipmps.inputs.layout.header import Column, Header, is_mapped
 from xl_ipmps.inputs.layout.vocabulary import Field, Kind
-from xl_ipmps.inputs.log import Log
+from xl_ipmps.inputs.log import ON_COLUMNS, Log
 from xl_ipmps.inputs.values.numbers import is_numeric
 from xl_ipmps.inputs.values.text import Unreadable, listed, quoted
+from xl_ipmps.inputs.values.units import Unit
 
 T = TypeVar("T")
 
 
 class Table:
-    """`used` gathers the columns as they are read, `units` their units, `skipped` the rows not."""
+    """`used` gathers the columns as they are read, `units` their units, `skipped` the rows not.
+
+    The Columns sheet shows `chosen_units`, or why they are `doubted_units`, and may give the whole
+    table a `unit`.
+    """
 
     def __init__(
         self, kind: Kind, header: Header, body: Body, log: Log, *, is_matrix: bool = False
@@ -32,6 +37,10 @@ class Table:
         self.matches = {field: list(found) for field, found in header.matches(kind).items()}
         self.used: dict[Column, Field] = {}
         self.units: dict[Column, str] = {}
+        self.chosen_units: dict[Column, str] = {}
+        self.doubted_units: dict[Column, str] = {}
+        self.unit: Unit | None = None
+        self.repeats: set[Column] = set()  # columns that agree with one that was read
         self.skipped = dict.fromkeys(body.repeats, "a repeated header")
         self.is_matrix = is_matrix
 
@@ -112,13 +121,15 @@ class Table:
             if other is not chosen:
                 with self.log.on_trial():
                     agrees = reader(other) == values
-                if not agrees:
+                if agrees:
+                    self.repeats.add(other)
+                else:
                     self.tell_of_rivals(field, chosen, other, is_tie=other in clear)
         return values
 
     def tell_of_rivals(self, field: Field, chosen: Column, other: Column, is_tie: bool) -> None:
         first, second = (f"{quoted(c.label.text)} ({self.place(c)})" for c in (chosen, other))
-        remedy = f'Rename one of them, or add the setting "{field.title} column" with its header.'
+        remedy = f"Rename one of them, or say which is {field.title} {ON_COLUMNS}."
         if is_tie:
             message = f"{first} and {second} could both be {field.title}."
             self.log.error(self.head(other), message, remedy, other.label.text)

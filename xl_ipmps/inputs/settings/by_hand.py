@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 
 from xl_ipmps.inputs.layout.header import is_mapped
@@ -9,8 +10,9 @@ from xl_ipmps.inputs.layout.labels import Labels
 from xl_ipmps.inputs.layout.page import Page
 from xl_ipmps.inputs.layout.table import Table
 from xl_ipmps.inputs.layout.vocabulary import Field, Kind
+from xl_ipmps.inputs.log import ON_COLUMNS
 from xl_ipmps.inputs.settings.entries import Entries
-from xl_ipmps.inputs.settings.names import ColumnOf, SheetOf
+from xl_ipmps.inputs.settings.names import IGNORE, ColumnOf, SheetOf
 from xl_ipmps.inputs.values.text import Unreadable, as_text, header_key, listed, name_key, quoted
 
 
@@ -20,7 +22,7 @@ def mapped_labels(entries: Entries) -> Labels:
     for entry in entries.found:
         if isinstance(entry.name, ColumnOf) and (key := header_key(as_text(entry.value))):
             by_hand[key] = (*by_hand.get(key, ()), entry.name.field)
-    return Labels(by_hand) if by_hand else entries.labels
+    return Labels(by_hand, entries.labels.renamed) if by_hand else entries.labels
 
 
 def assigned_pages(entries: Entries, pages: Sequence[Page]) -> dict[Kind, list[Page]]:
@@ -32,10 +34,17 @@ def assigned_pages(entries: Entries, pages: Sequence[Page]) -> dict[Kind, list[P
             if found := [p for p in pages if key in (name_key(p.name), name_key(p.grid.name))]:
                 assigned[entry.name.kind] = found
             else:
-                remedy = f"The sheets are {listed(quoted(page.name) for page in pages)}."
+                remedy = f"The sheets are {listed(quoted(page.name) for page in pages)}. "
+                remedy += f"Name one of them, or choose it {ON_COLUMNS}."
                 fault = Unreadable("but there is no such sheet", remedy)
                 entries.log.unreadable(entry.cell, entry.label.text, entry.value, fault)
     return assigned
+
+
+def ignored_keys(entries: Entries) -> set[str]:
+    """The headers and sheets that the setting Ignore lists."""
+    texts = [as_text(entry.value) for entry in entries.of(IGNORE)]
+    return {header_key(part) for text in texts for part in (text, *re.split("[,;]", text))}
 
 
 def check_mapped_headers(entries: Entries, tables: Sequence[Table]) -> None:
@@ -45,8 +54,12 @@ def check_mapped_headers(entries: Entries, tables: Sequence[Table]) -> None:
         if isinstance(entry.name, ColumnOf):
             key = header_key(as_text(entry.value))
             own = (c for c in columns if key in (c.label.key, header_key(c.label.text)))
-            if not any(is_mapped(column, entry.name.field) for column in own):
+            if not any(
+                is_mapped(c, entry.name.field) or c.label.is_chosen or c.label.is_ignored
+                for c in own
+            ):
                 fault = Unreadable(
-                    "but no table has that header", "Copy the header as it is spelt."
+                    "but no table has that header",
+                    f"Copy the header as it is spelt, or choose it {ON_COLUMNS}.",
                 )
                 entries.log.unreadable(entry.cell, entry.label.text, entry.value, fault)

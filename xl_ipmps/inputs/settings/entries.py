@@ -8,13 +8,14 @@ from dataclasses import dataclass, field
 
 from xl_ipmps.cells.area import Area
 from xl_ipmps.cells.grid import Cell, Grid, Value
+from xl_ipmps.inputs.doubts import is_data
 from xl_ipmps.inputs.layout import vocabulary as v
 from xl_ipmps.inputs.layout.body import find_body
 from xl_ipmps.inputs.layout.choice import Survey
 from xl_ipmps.inputs.layout.header import Header
 from xl_ipmps.inputs.layout.labels import Label, Labels
 from xl_ipmps.inputs.layout.page import Page
-from xl_ipmps.inputs.log import Log
+from xl_ipmps.inputs.log import ON_COLUMNS, Log
 from xl_ipmps.inputs.reading import SourceArea
 from xl_ipmps.inputs.settings import names
 from xl_ipmps.inputs.settings.names import Name, nearest_setting, setting_named
@@ -65,7 +66,7 @@ class Entries:
         for header in headers:
             if has_own and not survey.naming(header, v.SETTINGS):
                 message = "These settings were not read, because there is a Settings sheet."
-                self.log.warn(header.corner, message, "Move them there if they are meant.")
+                self.log.leave_out(header.corner, message, "Move them there if they are meant.")
             else:
                 self._add_table(survey, header)
         for page in bare:
@@ -96,7 +97,9 @@ class Entries:
                         continue
                     if is_numeric(page.at(row, column + 1)) or is_numeric(page.at(row + 1, column)):
                         message = f"{quoted(x)} was not read, so operating expense is 0."
-                        self.log.warn(page.cell(row, column), message, "Enter it in Settings.", x)
+                        self.log.leave_out(
+                            page.cell(row, column), message, "Enter it in Settings.", x
+                        )
                         return
 
     def _labels_on(self, page: Page) -> Iterator[tuple[int, int, Label, Name]]:
@@ -115,7 +118,7 @@ class Entries:
     def _has_settings(self, survey: Survey, header: Header) -> bool:
         if v.SETTINGS not in header.kinds:
             return False
-        if survey.is_own(header.page, v.SETTINGS):
+        if header.given or survey.is_own(header.page, v.SETTINGS):
             return True
         column = header.matches(v.SETTINGS)[v.SETTING][0]
         rows = zip(header.page.rows_after(header.bottom), range(50), strict=False)
@@ -131,7 +134,7 @@ class Entries:
             message = f"{quoted(other.label.text)} is a second column of values."
             self.log.error(page.cell(header.bottom, other.at), message, "Rename one of the two.")
         rows = find_body(survey, header, (left, right), has_numbers=False).rows
-        if not survey.is_own(page, v.SETTINGS):
+        if len(survey.headers(page)) > 1 if header.given else not survey.is_own(page, v.SETTINGS):
             rows = self._before_other_table(page, rows, left)
         self._add_rows(page, ((row, left, right) for row in rows), units)
         bottom = max([header.bottom, *rows])
@@ -195,6 +198,8 @@ class Entries:
                 label, name = self.labels(""), None
             if right not in cells or is_dash(cells[right]):
                 continue
+            if label.is_ignored:
+                continue
             if name is None:
                 self._warn_of_unknown(page.cell(row, left), label, cells[right])
                 continue
@@ -220,9 +225,11 @@ class Entries:
             self.log.warn(cell, message, "Enter the name, or clear the value.", value)
             return
         close = nearest_setting(label) if len(self.log.warnings) < 100 else None
-        self.log.warn(
+        (self.log.leave_out if close or is_data(value) else self.log.warn)(
             cell,
             f"{quoted(label.text)} is not a setting that we know, so it was ignored.",
-            f'Did you mean "{close}"?' if close else "If it is a note of your own, all is well.",
+            f'Did you mean "{close}"?'
+            if close
+            else f"Say what it is, or choose Ignore, {ON_COLUMNS}.",
             label.text,
         )

@@ -27,13 +27,14 @@ HOLIDAYS = Field("Holidays", "text", "holiday, public holidays, days off, non wo
 DECIMAL_MARK = Field("Decimal mark", "text", "decimal separator")
 DATE_ORDER = Field("Date order", "text")
 TIME_UNIT = Field("Time unit", "text", "unit of time")
+IGNORE = Field("Ignore", "text", "ignored, ignore column, ignore sheet")
 
 LISTS = (WORKING_DAYS, SHIFTS, HOLIDAYS)  # these may take several rows or cells
-_ALL = (
+ALL = (
     *(OPERATING_EXPENSE, TIME_LIMIT, SEED, FORMAT, CONFIDENCE, TIME_SPREAD, DEMAND_SPREAD),
-    *(START_DATE, *LISTS, DECIMAL_MARK, DATE_ORDER, TIME_UNIT),
+    *(START_DATE, *LISTS, DECIMAL_MARK, DATE_ORDER, TIME_UNIT, IGNORE),
 )
-_BY_KEY = {key: setting for setting in _ALL for key in setting.keys}
+_BY_KEY = {key: setting for setting in ALL for key in setting.keys}
 _TABLES = [kind for kind in v.KINDS if kind is not v.SETTINGS]
 _COLUMNS = list(dict.fromkeys(field for kind in _TABLES for field in kind.fields))
 

@@ -86,6 +86,8 @@ def numbers(
         planned = planned_measure(table, conventions.tables)
         unit = header_unit(table, column, field, column.label.unit, planned)
         _check_unit(table, column, field, unit)
+        if (stated := column.label.unit).measure and stated.scale == (stated.per or 1) == 1:
+            table.chosen_units[column] = "per " * (field.holds == "money") + stated.measure
         mark_of = marks(table, column, conventions, is_large=field.holds == "count")
 
         def parse(value: Value) -> float:

@@ -33,6 +33,7 @@ def moments(
         found = TimeColumn(table, column, field, conventions).read(undated)
         _ask_of_compact_dates(table, column, field, undated)
         if dated:
+            table.chosen_units[column] = "dates" * (not undated)
             table.units[column] = "dates" + f" and {table.units[column]}" * bool(undated)
         order = conventions.order(dated.values())
         for row, value in dated.items():
@@ -67,7 +68,7 @@ def _is_dated(value: Value, column: Column, conventions: Conventions) -> bool:
     number = plain_number(value)
     if number is None or not (dates.is_compact(number) or number // 1 in _SERIALS):
         return False
-    if "date" in column.label.key and not column.label.unit.time:
+    if "date" in (column.label.says or column.label.key) and not column.label.unit.time:
         return True
     calendar = conventions.calendar
     if dates.is_compact(number):  # as minutes it would be 37 years or more

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from xl_ipmps.cells.grid import Value
 from xl_ipmps.inputs.layout import vocabulary as v
-from xl_ipmps.inputs.layout.header import Column
+from xl_ipmps.inputs.layout.header import Column, is_mapped
 from xl_ipmps.inputs.layout.labels import Labels
 from xl_ipmps.inputs.layout.table import Table
 from xl_ipmps.inputs.layout.vocabulary import Field
@@ -175,7 +175,7 @@ def _tie(side: Side, routing: Table | None, users: list[Column]) -> None:
         routes = [user for user in users if v.ROUTE in user.label.fields(v.ROUTING)]
         options += [Link(own, user) for own in side.table.candidates(v.ROUTE) for user in routes]
         side.column, side.user = link(side.table, routing, side.field, options)
-    is_route = v.ROUTE in side.user.label.fields(v.ROUTING) and not side.user.label.by_hand
+    is_route = v.ROUTE in side.user.label.fields(v.ROUTING) and not is_mapped(side.user, side.field)
     routing.use(v.ROUTE if is_route else side.field, side.user)
 
 

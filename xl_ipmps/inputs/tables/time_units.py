@@ -11,6 +11,7 @@ from xl_ipmps.inputs.layout.header import Column
 from xl_ipmps.inputs.layout.table import Table
 from xl_ipmps.inputs.layout.vocabulary import Field
 from xl_ipmps.inputs.log import ON_COLUMNS
+from xl_ipmps.inputs.values.dates import is_compact
 from xl_ipmps.inputs.values.durations import is_bare
 from xl_ipmps.inputs.values.numbers import is_numeric, plain_number
 from xl_ipmps.inputs.values.text import Unreadable, as_text, is_dash, listed, quoted
@@ -42,7 +43,11 @@ def column_unit(table: Table, column: Column, field: Field, default: str | None)
         _ask_of_unknown_words(table, column, default)
     if unit.time or (unit.period and not is_capacity):
         return unit
-    if field in (v.TIME, v.CAPACITY, v.MINUTES, v.SETUP) and (titled := _title_unit(table, field)):
+    if table.unit and table.unit.is_timed and (field is v.TIME or not table.unit.is_rate):
+        return table.unit
+    if field in (v.TIME, v.CAPACITY, v.MINUTES, v.SETUP) and (
+        titled := _title_unit(table, column, field)
+    ):
         return replace(titled, period=unit.period or titled.period, per=unit.per or titled.per)
     return replace(unit, time=default)
 
@@ -55,15 +60,19 @@ def _ask_of_unknown_words(table: Table, column: Column, default: str | None) -> 
         unknown = unit.measure
     if unknown:
         message = f"{quoted(unknown)} in {quoted(label.text)} is no unit of time that we know."
-    elif label.is_strange and not (unit.is_timed or default or _has_units(table, column)):
+    elif label.is_strange and not (
+        unit.is_timed or default or table.unit or _has_units(table, column)
+    ):
         message = f"Nothing that we know in {quoted(label.text)} gives its unit of time."
     else:
         return
     if table.values(column):
+        is_error = not table.log.is_older or (label.is_chosen and label.is_strange)
         taken = f" It was read in {unit_name(replace(unit, time=unit.time or default))}."
-        table.log.ask(
+        table.doubted_units[column] = message
+        (table.log.error if is_error else table.log.warn)(
             table.head(column),
-            message + taken * table.log.is_older,
+            message + taken * (not is_error),
             f'Put the unit in the header, as in "(min)", or choose it {ON_COLUMNS}.',
             label.text,
         )
@@ -72,14 +81,16 @@ def _ask_of_unknown_words(table: Table, column: Column, default: str | None) -> 
 def _has_units(table: Table, column: Column) -> bool:
     """Whether the cells have units of their own, or a column of units may give them."""
     has_column = any(field in table.matches for field in (v.UNIT, *_OWN_UNIT_COLUMN.values()))
-    return has_column or not any(
-        is_bare(x) and plain_number(x) for x in table.values(column).values()
-    )
+    numbers = (plain_number(x) for x in table.values(column).values() if is_bare(x))
+    is_dated = column.label.says == "dates"
+    return has_column or is_dated or not any(x and not is_compact(x) for x in numbers)
 
 
 def row_units(table: Table, column: Column, field: Field) -> dict[int, Unit] | None:
     """The units in the column of units that goes with a column of times, if there is one."""
     own = table.candidates(_OWN_UNIT_COLUMN[field]) if field in _OWN_UNIT_COLUMN else []
+    if column.label.says and column.label.unit.is_timed and not own:
+        return None
     units = own[0] if own else _shared_unit_column(table, column, field)
     if units is None or not table.values(units):
         return None
@@ -138,6 +149,7 @@ def _shared_unit_column(table: Table, column: Column, field: Field) -> Column | 
 
 def _warn_of_doubt(table: Table, column: Column, units: Column, how: str) -> None:
     if any(unit_of(as_text(x)) != Unit(time="minute") for x in set(table.values(units).values())):
+        table.doubted_units[column] = f"It was read {how} {table.place(units)}."
         table.log.warn(
             table.head(column),
             f"{quoted(column.label.text)} was read {how} {table.place(units)}.",
@@ -157,7 +169,7 @@ def _counts_pieces(table: Table, units: Column) -> bool:
     return bool(said) and not any(unit and unit.is_timed for unit in timed)
 
 
-def _title_unit(table: Table, field: Field) -> Unit | None:
+def _title_unit(table: Table, column: Column, field: Field) -> Unit | None:
     """The one unit that the titles above the table, or the corner of a matrix, state."""
     captions = list(table.header.captions)
     if table.is_matrix:
@@ -175,6 +187,7 @@ def _title_unit(table: Table, field: Field) -> Unit | None:
         return None
     unit, (cell, text) = next(iter(stated.items()))
     if len({unit_name(u) for u in stated}) > 1 or len(said) > 1:
+        table.doubted_units[column] = "The notes above the table speak of several units."
         table.log.warn(
             cell,
             f"The notes above this table speak of {listed(sorted(said))}; none of that was used.",

@@ -83,7 +83,7 @@ class TimeColumn:
         is_large = field is v.CAPACITY and self.by_row is None
         is_large = is_large and self.unit.time in (None, "minute", "second")
         self.mark_of = marks(table, column, conventions, is_large=is_large)
-        self.minutes_first = bool(re.search(r"(?<![h:])mm?:ss", column.label.text.lower()))
+        self.minutes_first = bool(re.search(r"(?<![h:])mm?:ss", column.label.spelling))
         if column.label.is_translated:
             self._give_up_unusable_unit()
         self.planned = planned_measure(table, conventions.tables) if field is v.TIME else None
@@ -109,6 +109,7 @@ class TimeColumn:
                 cell = self.table.cell(row, self.column)
                 self.table.log.unreadable(cell, self.field.title, value, fault)
                 found[row] = math.nan
+        self._note_unit(values)
         self._check_for_days(values)
         self._ask_of_clocks(values)
         return given(found)
@@ -171,6 +172,17 @@ class TimeColumn:
             )
         return None
 
+    def _note_unit(self, values: Mapping[int, Value]) -> None:
+        if (
+            values
+            and self.by_row is None
+            and all(is_bare(x) or is_dash(x) for x in values.values())
+        ):
+            stated = self.column.label.unit
+            self.table.chosen_units[self.column] = unit_name(
+                stated if stated.measure else self.unit
+            )
+
     def _give_up_unusable_unit(self) -> None:
         """A foreign unit that will not do here is asked about, and left out as it used to be."""
         fault = self._header_fault({})
@@ -182,6 +194,7 @@ class TimeColumn:
             label = self.column.label
             message = f"The header is {quoted(label.text)}, {fault.why}."
             self.table.refuse_unit(self.column, message, fault.remedy)
+            self.table.doubted_units[self.column] = message
             self.unit = Unit()
             self.column = Column(self.column.at, replace(label, unit=Unit()))
 
@@ -190,12 +203,13 @@ class TimeColumn:
         label = self.column.label
         is_length = self.field is not v.CAPACITY and self.table.kind is not v.PRODUCTS
         has_seconds = any(isinstance(x, timedelta) and x.seconds % 60 for x in values.values())
-        if not is_length or has_seconds or self.minutes_first or "h:m" in label.text.lower():
+        if not is_length or has_seconds or self.minutes_first or "h:m" in label.spelling:
             return
         for row, value in values.items():
             unit = (self.by_row or {}).get(row, label.unit).time
             if unit in ("minute", "second") and is_two_part_clock(value):
                 found = clock_minutes(value) or 0
+                self.table.doubted_units[self.column] = f"Is {quoted(value)} h:mm or mm:ss?"
                 self.table.log.ask(
                     self.table.cell(row, self.column),
                     f"{self.field.title} is {quoted(value)} under {quoted(label.text)}, which "
@@ -217,6 +231,7 @@ class TimeColumn:
         is_long = [x for x in found if round(x, 7) != x and not _is_whole(x * 600)]
         if is_long and all(_is_whole(x * 86_400) for x in found):
             row = next(r for r, x in values.items() if plain_number(x) == min(is_long))
+            self.table.doubted_units[self.column] = "These look like fractions of a day."
             tell = self.table.log.warn if self.unit.time else self.table.log.error
             tell(
                 self.table.cell(row, self.column),

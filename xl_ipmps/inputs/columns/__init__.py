@@ -1,0 +1,1 @@
+"""The Columns sheet, on which the planner says what each table and column is."""
