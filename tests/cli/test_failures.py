@@ -86,7 +86,7 @@ def test_an_unusable_output_is_noticed_before_the_solve(folder, no_solve, flag, 
 
 
 def test_a_folder_that_refuses_files_is_noticed_before_the_solve(folder, no_solve, monkeypatch):
-    monkeypatch.setattr(workflow, "TemporaryFile", failing(PermissionError(13, "Access denied")))
+    monkeypatch.setattr("pathlib.Path.touch", failing(PermissionError(13, "Access denied")))
     outcome = run("solve", folder, "--out", folder.parent / "plan.xlsx")
     assert (outcome.code, "access denied" in outcome.err) == (2, True)
 
