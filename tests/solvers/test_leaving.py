@@ -2,10 +2,14 @@
 
 import subprocess
 import sys
+import threading
 
 import pytest
 
 from tests.support.commands import csv_plant
+from xl_ipmps.solvers import search
+from xl_ipmps.studies.catalogue import run_study
+from xl_ipmps.templates import example_problem
 
 # A compiler that never ends, and a user who asks to stop as soon as it has begun.
 SCRIPT = """
@@ -45,3 +49,15 @@ def test_the_process_ends_with_the_plan_saved(way, tmp_path):
     done = subprocess.run([*command, "--from_xl=1"], capture_output=True, text=True, timeout=120)
     assert (done.returncode, done.stdout.splitlines()[-1]) == (0, "exit handlers ran")
     assert (tmp_path / "plant-results.xlsx").exists()
+
+
+def test_a_stopped_study_does_not_wait_for_the_compiler(monkeypatch):
+    begun, released = threading.Event(), threading.Event()
+    monkeypatch.setattr(search, "is_ready", lambda: False)
+    monkeypatch.setattr(search, "prepare", lambda run: (begun.set(), released.wait(60), 1 / 0))
+    try:
+        plant = example_problem("shop")
+        result = run_study("compare", plant, time_limit=1, should_stop=begun.is_set, method="milp")
+    finally:
+        released.set()
+    assert begun.is_set() and result.stopped

@@ -7,6 +7,7 @@ import json
 import os
 import secrets
 import sys
+import threading
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -31,6 +32,7 @@ _OPTIONS = {
 _INVENTORY = "complete"
 """The file that lists a finished cache's files, each with its checksum."""
 _SWITCH_INTERVAL = 0.0002
+_REST = 4.0
 _loaded: set[Path] = set()
 
 
@@ -80,7 +82,7 @@ def announced(run: Run, sources: Path) -> Iterator[None]:
     if is_compiled(sources):
         yield
         return
-    with run.paused(NOTE), _giving_way():
+    with run.paused(NOTE), _giving_way(run):
         yield
     _loaded.add(sources)
     if folder := _cache_folder(sources.resolve()):
@@ -90,15 +92,29 @@ def announced(run: Run, sources: Path) -> Iterator[None]:
 
 
 @contextmanager
-def _giving_way() -> Iterator[None]:
-    """A stopped solve writes its plan while this thread still compiles.
+def _giving_way(run: Run) -> Iterator[None]:
+    """A stopped solve writes its plan while this thread still compiles, and must not wait for it.
 
-    Each of its many calls to Excel would wait a whole switch interval to get the GIL back.
+    So the compiler rests after its next step. Until then it hands the GIL over promptly, or each
+    of the many calls to Excel would wait a whole switch interval.
     """
+    from numba.core import event
+
+    compiler, rested = threading.current_thread(), threading.Event()
+
+    class Rest(event.Listener):  # type: ignore[misc]
+        def on_start(self, _: object) -> None:
+            if run.stopped and threading.current_thread() is compiler and not rested.is_set():
+                rested.wait(_REST)
+                rested.set()
+
+        on_end = on_start
+
     usual = sys.getswitchinterval()
     sys.setswitchinterval(_SWITCH_INTERVAL)
     try:
-        yield
+        with event.install_listener("numba:run_pass", Rest()):
+            yield
     finally:
         if usual > 2 * _SWITCH_INTERVAL:  # or another compiling thread will put it back
             sys.setswitchinterval(usual)

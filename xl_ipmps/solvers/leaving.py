@@ -9,7 +9,7 @@ import threading
 import time
 from contextlib import suppress
 
-_PATIENCE = 0.2
+_PATIENCE = 0.05
 
 
 def leave_if_solvers_linger(exit_code: int) -> None:

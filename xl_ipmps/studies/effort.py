@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import time
+from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -79,14 +80,23 @@ class Effort:
         """Whether the user's choices allow the search."""
         return self.choices.get("method") != "milp" and self.choices.get("formulation") != "paper"
 
-    def prepare_search(self, problem: Problem) -> None:
-        """Compile the search if this computer never has, off the clock as in a single solve."""
-        if not search.is_ready():
-            self.line.note = NOTE
-            try:
-                search.prepare(Run(problem))
-            finally:
-                self.line.note = ""
+    def prepare_search(self, problem: Problem) -> bool:
+        """Compile the search if this computer never has, off the clock as in a single solve.
+
+        False if the study is stopped first. Compiling cannot be, so it has a thread of its own.
+        """
+        if search.is_ready():
+            return True
+        run, pool = Run(problem), ThreadPoolExecutor(1, "ipmps-compile")
+        job = pool.submit(search.prepare, run)
+        pool.shutdown(wait=False)
+        self.line.note = NOTE
+        while not (self.line.stop or job.done()):
+            wait([job], 0.05)
+        self.line.note, run.stopped = "", True
+        if job.done():
+            job.result()
+        return job.done()
 
     def solve(
         self, problem: Problem, start: Plan | Decisions | None, share: float = 1.0, **choices: Any

@@ -27,7 +27,8 @@ def least_late(problem: Problem, quantities: Mapping[str, int], effort: Effort) 
         if settled:
             return best
         found.append(best)
-    effort.prepare_search(problem)
+    if not effort.prepare_search(problem):
+        return found[0] if found else _by_bisection(problem, quantities, effort)[0]
     searched = search.shortest_schedule(
         problem,
         quantities,

@@ -36,7 +36,8 @@ def fitted(problem: Problem, orders: Decisions, effort: Effort) -> Decisions | N
 
 def _first_step(problem: Problem, orders: Decisions, effort: Effort) -> Decisions | None:
     """The search begins with a linear program of its own, far quicker than an exact refit."""
-    effort.prepare_search(problem)
+    if not effort.prepare_search(problem):
+        return None
     run = Run(problem, seed=effort.seed)
     search.search(run, orders.quantities, orders, work_limit=1)
     return Decisions.of(run.best.operations) if run.best else None
