@@ -1,6 +1,7 @@
 """Inputs modelled on public bug reports, each with the answer that it must give."""
 
 import shutil
+import zipfile
 from pathlib import Path
 
 import pytest
@@ -46,7 +47,10 @@ def test_units_made(case, units):
     assert sum(solved(case).quantities.values()) == units
 
 
-@pytest.mark.parametrize(("case", "profit"), [("per-kg", 9600), ("seconds-in-spanish.xlsx", 3355)])
+@pytest.mark.parametrize(
+    ("case", "profit"),
+    [("per-kg", 9600), ("seconds-in-spanish.xlsx", 3355), ("wrapped-styles.xlsx", 3355)],
+)
 def test_profit(case, profit):
     assert solved(case).profit == pytest.approx(profit)
 
@@ -69,3 +73,22 @@ def test_german_points_to_the_map_and_solves_once_mapped(tmp_path):
     outcome = run("solve", path, "--method", "milp", "--json", "-")
     assert outcome.json["profit"] == pytest.approx(3355)
     assert "Warning" not in outcome.err
+
+
+def test_a_code_keeps_the_zeros_that_its_cell_shows():
+    assert list(solved("leading-zeros.xlsx").quantities) == ["00123"]
+
+
+@pytest.mark.parametrize("case", ["formulas-all-zero.xlsx", "wrapped-styles.xlsx"])
+def test_solves_twice(case, tmp_path):
+    path = copy_of(case, tmp_path)
+    first, second = (run("solve", path, "--method", "milp", "--json", "-").json for _ in range(2))
+    assert first["profit"] == second["profit"]
+
+
+def test_plain_cells_stay_plain_in_a_workbook_with_one_fill(tmp_path):
+    path = copy_of("one-fill.xlsx", tmp_path)
+    run("solve", path, "--method", "milp")
+    with zipfile.ZipFile(path) as archive:
+        assert b'fillId="1"' not in archive.read("xl/styles.xml")
+        assert b"gray125" in archive.read("xl/styles.xml").split(b"<fill>")[1]

@@ -5,9 +5,10 @@ from __future__ import annotations
 import re
 from enum import Enum, auto
 from functools import lru_cache
+from typing import NamedTuple
 
 from xl_ipmps.cells.dates import from_serial
-from xl_ipmps.cells.grid import ErrorValue, Percentage, TimeSpan, Value
+from xl_ipmps.cells.grid import ErrorValue, Padded, Percentage, TimeSpan, Value
 
 
 class Kind(Enum):
@@ -21,6 +22,14 @@ class Kind(Enum):
     MINUTES = auto()
     SECONDS = auto()
 
+
+class Padding(NamedTuple):
+    """A format such as 00000, which shows a code with its leading zeros."""
+
+    digits: int
+
+
+Shown = Kind | Padding
 
 _SECONDS_IN = {Kind.DAYS: 86_400, Kind.HOURS: 3_600, Kind.MINUTES: 60, Kind.SECONDS: 1}
 _UNIT_WORDS = {
@@ -39,13 +48,13 @@ _TOKEN = re.compile(r'"([^"]*)"|\\(.)|[_*].|\[(h+|m+|s+)\]|\[[^\]]*\]|general|am
 _LONGEST_CODE = 255
 
 
-def format_kind(identifier: int, code: str | None) -> Kind:
+def format_kind(identifier: int, code: str | None) -> Shown:
     """The kind of a file's number format. Built-in formats come without their code."""
     return _BUILT_IN.get(identifier, Kind.NUMBER) if code is None else code_kind(code)
 
 
 @lru_cache(maxsize=1024)
-def code_kind(code: str) -> Kind:
+def code_kind(code: str) -> Shown:
     """The kind of a format code such as [h]:mm, judged by its section for positive numbers."""
     symbols = literal = ""
     for text, escaped, elapsed, symbol in _TOKEN.findall(code[:_LONGEST_CODE].lower()):
@@ -61,6 +70,8 @@ def code_kind(code: str) -> Kind:
         return Kind.DAYS
     if "%" in symbols:
         return Kind.PERCENTAGE
+    if symbols[1:] and not symbols.strip("0") and not literal.strip():
+        return Padding(len(symbols))
     return unit_kind(literal)
 
 
@@ -69,10 +80,12 @@ def unit_kind(literal: str) -> Kind:
     return _UNIT_WORDS.get(literal.lower().strip(" .\xa0"), Kind.NUMBER)
 
 
-def typed_number(number: float | ErrorValue, kind: Kind, date_1904: bool = False) -> Value:
+def typed_number(number: float | ErrorValue, kind: Shown, date_1904: bool = False) -> Value:
     """The value that `number` stands for. One too large for its format stays a number."""
     if kind is Kind.NUMBER or isinstance(number, ErrorValue):
         return number
+    if isinstance(kind, Padding):
+        return _padded(number, kind.digits)
     if kind is Kind.PERCENTAGE:
         return Percentage(number)
     try:
@@ -83,3 +96,11 @@ def typed_number(number: float | ErrorValue, kind: Kind, date_1904: bool = False
         return number
     span.number = number
     return span
+
+
+def _padded(number: float, digits: int) -> float:
+    if number < 0 or number % 1 or len(f"{number:.0f}") >= digits:
+        return number
+    padded = Padded(number)
+    padded.text = f"{number:0{digits}.0f}"
+    return padded

@@ -11,7 +11,7 @@ from dataclasses import replace
 from itertools import product
 from typing import Any, NamedTuple, NoReturn
 
-from xl_ipmps.books.number_formats import Kind, code_kind, typed_number
+from xl_ipmps.books.number_formats import Kind, Shown, code_kind, typed_number
 from xl_ipmps.cells.grid import ErrorValue, Grid, Value
 from xl_ipmps.inputs.rows import grid_from_rows
 from xl_ipmps.plant.errors import Finding, InputError
@@ -95,7 +95,7 @@ def _rows(values: object) -> Sequence[Sequence[object]]:
     return values if all(isinstance(row, tuple | list) for row in values) else [values]
 
 
-def _formatted(formats: str) -> Iterator[tuple[tuple[int, int], Kind]]:
+def _formatted(formats: str) -> Iterator[tuple[tuple[int, int], Shown]]:
     """Each cell whose format makes its number a time, a date or a percentage."""
     for line in filter(None, formats.split("\n")):
         *block, code = line.split(" ", 4)

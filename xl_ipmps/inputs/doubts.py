@@ -34,7 +34,7 @@ from xl_ipmps.inputs.values.units import unit_of
 
 _SAMPLE = 500
 _MOST_BLOCKS = 200
-_PROSE = re.compile("(?:description|notes?|comments?|remarks?|text)$")
+_PROSE = re.compile("(?:description|notes?|comments?|remarks?)$")
 _STOPGAPS = frozenset({"?", "n/a", "na", "tbd", "none"})
 # Words that switch a row on or off, or rank it, as a flag does.
 _STATES = re.compile(
@@ -83,7 +83,7 @@ class Doubts:
 
     def doubted(self, table: Table, tables: Sequence[Table]) -> list[Column]:
         """The unused columns that could bear on the plan."""
-        sharing = [t for t in tables if t.header.overlaps(table.header)]
+        sharing = [t for t in tables if t.header.is_shared_with(table.header)]
         if sharing[0] is not table or any(t.is_matrix for t in sharing):
             return []
         return [
@@ -135,7 +135,7 @@ class Doubts:
         others = [
             x for row, x in values.items() if not any(_same(x, table.value(row, c)) for c in named)
         ]
-        is_prose = _PROSE.search(column.label.key) and all(isinstance(x, str) for x in others)
+        is_prose = _PROSE.search(column.label.key)
         if not others or is_prose or column in table.repeats:
             return False
         return self.bear(others) or bool(_hint(table, column))

@@ -99,6 +99,23 @@ def test_ods_cell_in_a_repeated_row_of_a_group(read, xml, value):
     assert grid.hidden_rows == {3, 4}
 
 
+@pytest.mark.parametrize("count", [1, 9])
+def test_an_xls_file_may_miscount_its_texts(read, count):
+    texts = binary.old_record(0xFC, pack("<2I", 2, count) + b"\x01\0\0a\x01\0\0b")
+    cells = b"".join(binary.old_record(0xFD, pack("<3HI", n, 0, 0, n)) for n in range(2))
+    assert read("a.xls", binary.xls(cells, texts))[0].cells == {(0, 0): "a", (1, 0): "b"}
+
+
+def test_a_defined_name_that_xlrd_cannot_work_out_does_no_harm(read):
+    def name(text, formula):
+        head = pack("<HBBHHH4B", 0, 0, 1, len(formula), 0, 0, 0, 0, 0, 0)
+        return binary.old_record(0x18, head + b"\0" + text + formula)
+
+    names = name(b"a", b"") + name(b"b", b"\x23" + pack("<I", 1))
+    number = binary.old_record(0x203, pack("<3Hd", 0, 0, 0, 5))
+    assert read("a.xls", binary.xls(number, names))[0].cells == {(0, 0): 5}
+
+
 def test_an_xls_formula_has_no_result_until_a_spreadsheet_has_calculated_it(read):
     formula = binary.old_record(6, pack("<3HQHIH", 2, 1, 0, 0xFFFF000000000003, 0, 0, 0))
     calculated_by = binary.old_record(0x1C1, bytes(8))

@@ -12,6 +12,7 @@ from tests.support.sample_sheets import sample_sheets
 from xl_ipmps.books.file import FileBook
 from xl_ipmps.cells.area import Area
 from xl_ipmps.cells.grid import ErrorValue, NamedTable, Percentage
+from xl_ipmps.inputs.values.text import as_text
 
 MORNING = datetime(2027, 1, 4, 6, 30)
 # What is typed, its number format, a formula's result, and what must be read.
@@ -27,6 +28,7 @@ CELLS = [
     (90 / 86400, "mm:ss", None, timedelta(seconds=90)),
     (1.5, '0.0 "h"', None, timedelta(minutes=90)),
     (7, '0 "pcs"', None, 7.0),
+    (123, "00000", None, 123.0),
     (MORNING, "yyyy-mm-dd hh:mm", None, MORNING),
     (datetime(2027, 3, 1), "dd/mm/yyyy", None, datetime(2027, 3, 1)),
     ("=2*3", None, 6, 6.0),
@@ -80,6 +82,10 @@ def test_values_keep_their_meaning_and_address(saved):
     for grids in saved[1]:
         assert grids[0].name == "Tom's & Co"
         assert grids[0].cells == {(row, 27): cell[-1] for row, cell in enumerate(CELLS, 2)}
+
+
+def test_a_code_keeps_the_zeros_that_its_format_shows(saved):
+    assert "00123" in map(as_text, saved[1][0][0].cells.values())
 
 
 def test_merges_hidden_rows_and_tables_are_reported(saved):

@@ -5,14 +5,14 @@ from __future__ import annotations
 import re
 from datetime import datetime, time, timedelta
 
-from xl_ipmps.books.number_formats import Kind
+from xl_ipmps.books.number_formats import Kind, Shown
 from xl_ipmps.cells.dates import as_duration
 
 _DURATION = re.compile(r"(-?)P(?:(\d+)D)?(?:T(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?)?")
 
 
 def iso_moment(
-    text: str, kind: Kind | None = None, date_1904: bool = False
+    text: str, kind: Shown | None = None, date_1904: bool = False
 ) -> datetime | timedelta:
     """A date, or a duration if the text or the cell's format says that it is one."""
     if duration := _DURATION.fullmatch(text):

@@ -13,7 +13,7 @@ from xl_ipmps.books.formats.addresses import parse_area
 from xl_ipmps.books.formats.archive import Archive
 from xl_ipmps.books.formats.collector import Collector, SheetSize, finite, with_role, within_limits
 from xl_ipmps.books.formats.iso_times import iso_moment
-from xl_ipmps.books.number_formats import Kind, typed_number, unit_kind
+from xl_ipmps.books.number_formats import Kind, Padding, Shown, typed_number, unit_kind
 from xl_ipmps.cells.area import Area
 from xl_ipmps.cells.grid import ErrorValue, Grid, NamedTable, Uncalculated, Value
 from xl_ipmps.inputs.rows import cell_value
@@ -74,7 +74,7 @@ class _Reader:
         self._oversized = _oversized_sheets(archive)
         self._row = 0
         self._column_styles: list[str | None] = []
-        self._kinds: dict[str | None, Kind] | None = None
+        self._kinds: dict[str | None, Shown] | None = None
 
     def read(self) -> None:
         """Fill `sheets`, and `others` with what stands beside them: names and tables."""
@@ -217,14 +217,23 @@ def _runs(element: Element) -> Iterator[str]:
         yield child.tail or ""
 
 
-def _unit_styles(documents: Iterable[Element]) -> dict[str | None, Kind]:
-    """The cell styles that show a unit of time after a number, by name."""
-    formats: dict[str | None, Kind] = {}
-    kinds: dict[str | None, Kind] = {}
+def _padding(style: Element, literal: str) -> Padding | None:
+    number = style.find(_NUMBER + "number")
+    if number is None or literal.strip() or number.get(_NUMBER + "grouping") == "true":
+        return None
+    digits = min(int(number.get(_NUMBER + "min-integer-digits", 1)), 255)
+    is_whole = number.get(_NUMBER + "decimal-places", "0") == "0"
+    return Padding(digits) if is_whole and digits > 1 else None
+
+
+def _unit_styles(documents: Iterable[Element]) -> dict[str | None, Shown]:
+    """The cell styles that show a unit of time after a number, or zeros before it, by name."""
+    formats: dict[str | None, Shown] = {}
+    kinds: dict[str | None, Shown] = {}
     for document in documents:
         for number in document.iter(_NUMBER + "number-style"):
             literal = "".join(text.text or "" for text in number.iterfind(_NUMBER + "text"))
-            formats[number.get(_STYLE + "name")] = unit_kind(literal)
+            formats[number.get(_STYLE + "name")] = _padding(number, literal) or unit_kind(literal)
         for style in document.iter(_STYLE + "style"):
             inherited = kinds.get(style.get(_STYLE + "parent-style-name"), Kind.NUMBER)
             own = formats.get(style.get(_STYLE + "data-style-name"), Kind.NUMBER)

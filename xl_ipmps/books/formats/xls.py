@@ -9,10 +9,11 @@ from typing import Any
 
 from xl_ipmps.books import ownership
 from xl_ipmps.books.formats import limits
+from xl_ipmps.books.formats import xls_records as records
 from xl_ipmps.books.formats.collector import Collector, finite, is_read, within_limits
-from xl_ipmps.books.number_formats import Kind, format_kind, typed_number
+from xl_ipmps.books.number_formats import Shown, format_kind, typed_number
 from xl_ipmps.cells.area import Area
-from xl_ipmps.cells.grid import ErrorValue, Grid, Uncalculated, Value
+from xl_ipmps.cells.grid import ErrorValue, Grid, Value
 from xl_ipmps.inputs.rows import cell_value
 
 # Both binary formats number their errors so.
@@ -26,8 +27,6 @@ ERROR_CODES = {
     0x2A: "#N/A",
 }
 _TEXT, _NUMBER, _DATE, _BOOLEAN, _ERROR = range(1, 6)  # xlrd's cell types
-_FORMULA, _END, _RECALCULATED_BY = 0x0006, 0x000A, 0x01C1  # record types in [MS-XLS]
-_EMPTY_RESULT = 3
 
 
 def read_xls(content: bytes) -> list[Grid]:
@@ -37,39 +36,42 @@ def read_xls(content: bytes) -> list[Grid]:
     if len(content) > limits.LARGEST_XLS:
         raise limits.too_large(f"{limits.megabytes(limits.LARGEST_XLS)} for an .xls file")
     try:
-        with xlrd.open_workbook(
-            file_contents=content,
-            logfile=io.StringIO(),
-            formatting_info=True,
-            on_demand=True,
-            ragged_rows=True,
-        ) as book:
-            return within_limits(_grids(book))
+        stream = records.workbook_stream(content)
+        try:
+            return _read(stream)
+        except (AssertionError, LookupError, struct.error, xlrd.formula.FormulaError):
+            return _read(records.mended(stream))
     except (xlrd.XLRDError, xlrd.compdoc.CompDocError, xlrd.formula.FormulaError) as fault:
         if "encrypted" in str(fault):
             raise limits.password_protected() from None
-        if "find workbook" in str(fault):
-            raise limits.not_a_workbook("another kind of Office document") from None
         raise limits.damaged("its records are incomplete") from fault
     except AssertionError as fault:  # how xlrd checks most records
         raise limits.damaged("its records are incomplete") from fault
 
 
-def _grids(book: Any) -> Iterator[Grid]:
+def _read(stream: bytes) -> list[Grid]:
+    import xlrd
+
+    options = {"formatting_info": True, "on_demand": True, "ragged_rows": True}
+    with xlrd.open_workbook(file_contents=stream, logfile=io.StringIO(), **options) as book:
+        return within_limits(_grids(book, stream))
+
+
+def _grids(book: Any, stream: bytes) -> Iterator[Grid]:
     roles = _roles(book)
     kinds = [_kind(book, style.format_key) for style in book.xf_list]
-    calculated = any(kind == _RECALCULATED_BY for kind, _ in _records(book.mem, book.base))
+    starts = records.uncalculated(stream)
     for index, name in enumerate(book.sheet_names()):
         found = Collector(name, roles.get(name))
         if is_read(found.role):
             _read_sheet(book.sheet_by_index(index), kinds, bool(book.datemode), found)
             book.unload_sheet(index)
-            if not calculated and not found.cut_short:
-                found.cells |= _without_result(book.mem, book._sh_abs_posn[index])
+            if index < len(starts) and not found.cut_short:
+                found.cells |= records.without_result(stream, starts[index])
         yield found.grid()
 
 
-def _read_sheet(sheet: Any, kinds: list[Kind], date_1904: bool, found: Collector) -> None:
+def _read_sheet(sheet: Any, kinds: list[Shown], date_1904: bool, found: Collector) -> None:
     found.merged += (
         Area(top, left, below - 1, beyond - 1) for top, below, left, beyond in sheet.merged_cells
     )
@@ -92,7 +94,7 @@ def _read_sheet(sheet: Any, kinds: list[Kind], date_1904: bool, found: Collector
             break
 
 
-def _kind(book: Any, identifier: int) -> Kind:
+def _kind(book: Any, identifier: int) -> Shown:
     entry = book.format_map.get(identifier)
     return format_kind(identifier, entry.format_str if entry else None)
 
@@ -108,27 +110,3 @@ def _roles(book: Any) -> dict[str, str]:
             if 0 <= position < len(sheets):
                 shared.append((name.name, ownership.marker_target(sheets[position])))
     return ownership.grid_roles(ownership.owned_sheets(shared, sheets), local)
-
-
-def _without_result(stream: bytes, start: int) -> dict[tuple[int, int], Value]:
-    """Formulas that store "" in a file that no spreadsheet has calculated.
-
-    The format has no way to leave a result out, so libraries store "" in its place.
-    """
-    return {
-        struct.unpack_from("<HH", stream, at): Uncalculated("=…")
-        for kind, at in _records(stream, start)
-        if kind == _FORMULA
-        and stream[at + 6] == _EMPTY_RESULT
-        and stream[at + 12 : at + 14] == b"\xff\xff"
-    }
-
-
-def _records(stream: bytes, position: int) -> Iterator[tuple[int, int]]:
-    """The type of each record of one sheet or of the workbook, and where its data starts."""
-    while position + 4 <= len(stream):
-        kind, size = struct.unpack_from("<HH", stream, position)
-        if kind == _END:
-            return
-        yield kind, position + 4
-        position += 4 + size

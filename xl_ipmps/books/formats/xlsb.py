@@ -11,7 +11,7 @@ from xl_ipmps.books.formats import limits
 from xl_ipmps.books.formats.archive import Archive
 from xl_ipmps.books.formats.collector import Collector, finite, is_read, within_limits
 from xl_ipmps.books.formats.xls import ERROR_CODES
-from xl_ipmps.books.number_formats import Kind, format_kind, typed_number
+from xl_ipmps.books.number_formats import Kind, Shown, format_kind, typed_number
 from xl_ipmps.cells.area import Area
 from xl_ipmps.cells.grid import ErrorValue, Grid, NamedTable, Value
 from xl_ipmps.inputs.rows import cell_value
@@ -117,7 +117,7 @@ class _Reader:
             limits.check_text_total(self._archive.entry(part).file_size)
             yield from (d for kind, d in _records(self._archive.chunks(part)) if kind == wanted)
 
-    def _style_kinds(self) -> dict[int, Kind]:
+    def _style_kinds(self) -> dict[int, Shown]:
         codes = {}
         formats: list[int] = []
         for part in self._archive.linked(self._workbook, "styles"):

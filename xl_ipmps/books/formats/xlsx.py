@@ -15,12 +15,13 @@ from xml.etree.ElementTree import Element
 
 from xl_ipmps.books.formats import limits, xml_stream
 from xl_ipmps.books.formats.addresses import column_number, parse_area
+from xl_ipmps.books.formats.alternate_content import style_entries
 from xl_ipmps.books.formats.archive import Archive
 from xl_ipmps.books.formats.collector import Collector, SheetSize, finite, is_read, within_limits
 from xl_ipmps.books.formats.iso_times import iso_moment
 from xl_ipmps.books.formats.xlsx_rows import blocks_with_values, measure
 from xl_ipmps.books.formats.xlsx_workbook import TRUE, SheetEntry, XlsxWorkbook, unescape
-from xl_ipmps.books.number_formats import Kind, format_kind, typed_number
+from xl_ipmps.books.number_formats import Kind, Shown, format_kind, typed_number
 from xl_ipmps.cells.grid import ErrorValue, Grid, NamedTable, Uncalculated, Value
 from xl_ipmps.inputs.rows import cell_value
 
@@ -29,7 +30,7 @@ _Place = tuple[int, int]
 
 
 def read_xlsx(archive: Archive) -> list[Grid]:
-    """Every worksheet. Of our own, only the Schedule has its cells."""
+    """Every worksheet. Of our own, only the Schedule and Columns have their cells."""
     book = XlsxWorkbook(archive)
     sheets = [sheet for sheet in book.sheets if sheet.kind == "worksheet"]
     if len({sheet.part for sheet in sheets}) < len(sheets):
@@ -237,16 +238,16 @@ def _rich_text(item: Element) -> Value | None:
     return cell_value(unescape("".join(run.text or "" for run in runs)))
 
 
-def _style_kinds(book: XlsxWorkbook) -> dict[str, Kind]:
+def _style_kinds(book: XlsxWorkbook) -> dict[str, Shown]:
     """The styles that make a number more than a number, by index as cells spell it."""
     kinds = {}
     for part in book.archive.linked(book.part, "styles"):
         styles = book.archive.tree(part)
         codes = {
             int(entry.attrib["numFmtId"]): entry.get("formatCode", "")
-            for entry in styles.iterfind("{*}numFmts/{*}numFmt")
+            for entry in style_entries(styles, "numFmts")
         }
-        for index, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf")):
+        for index, style in enumerate(style_entries(styles, "cellXfs")):
             identifier = int(style.get("numFmtId", 0))
             kinds[str(index)] = format_kind(identifier, codes.get(identifier))
     return {index: kind for index, kind in kinds.items() if kind is not Kind.NUMBER}

@@ -12,6 +12,7 @@ from xl_ipmps.books.formats import limits
 from xl_ipmps.books.formats.archive import Archive
 
 TRUE = ("1", "true")
+XLSXWRITER_ID = "124519"  # the calcId of Excel 2007, which XlsxWriter and openpyxl write
 _STRICT = "{http://purl.oclc.org/ooxml/"
 _ESCAPE = re.compile(r"(?:_x[0-9A-Fa-f]{4}_)+")
 
@@ -65,7 +66,7 @@ class XlsxWorkbook:
     def was_never_calculated(self) -> bool:
         """Whether the file is as XlsxWriter left it, which stores 0 for an unknown result."""
         return (
-            self._setting("calcPr", "calcId") == "124519"
+            self._setting("calcPr", "calcId") == XLSXWRITER_ID
             and self._setting("calcPr", "fullCalcOnLoad") in TRUE
         )
 

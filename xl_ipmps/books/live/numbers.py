@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Collection, Iterator, Sequence
 
-from xl_ipmps.books.number_formats import Kind, code_kind
+from xl_ipmps.books.number_formats import Kind, Shown, code_kind
 from xl_ipmps.cells.area import Area
 
 Position = tuple[int, int]
@@ -15,7 +15,7 @@ _LITERAL_OR_WORD = re.compile(r'("[^"]*"|[\\_*].|\[[^\]]*\])|([^\W\d_]+)')
 _ENGLISH_CODES = re.compile(r"[dhmsy]+|e|[ap]m?", re.IGNORECASE)
 
 
-def kind_of(code: str, is_date: bool) -> Kind:
+def kind_of(code: str, is_date: bool) -> Shown:
     """The kind of a format as Excel reports it, which may be in the user's language.
 
     General is then "Standard" and h:mm is "t:mm", so only the shape of the code can be trusted,

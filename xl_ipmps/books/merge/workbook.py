@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from xl_ipmps.books import ownership
 from xl_ipmps.books.formats.archive import Archive
-from xl_ipmps.books.formats.xlsx_workbook import XlsxWorkbook
+from xl_ipmps.books.formats.xlsx_workbook import XLSXWRITER_ID, XlsxWorkbook
 from xl_ipmps.books.merge import renumbering
 from xl_ipmps.books.merge.additions import Additions, additions, is_referred_to, must_be_kept
 from xl_ipmps.books.merge.names import WORKBOOK_ORDER, DefinedNames
@@ -159,7 +159,10 @@ class Merge:
 
     def _ask_for_recalculation(self, replaced: list[str]) -> None:
         """The user's formulas on our cells still store the last plan's values."""
-        section(self._root, "calcPr", WORKBOOK_ORDER).set("fullCalcOnLoad", "1")
+        settings = section(self._root, "calcPr", WORKBOOK_ORDER)
+        if settings.get("calcId") == XLSXWRITER_ID and not self._book.was_never_calculated:
+            del settings.attrib["calcId"]  # or its true zeros would from now on look uncalculated
+        settings.set("fullCalcOnLoad", "1")
         if replaced:  # Excel repairs a file whose chain lists a cell that has no formula
             self._package.unlink_kind(self._book.part, "calcChain")
         if self._book.is_from_libreoffice and is_referred_to(self._book, replaced):

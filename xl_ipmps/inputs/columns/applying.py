@@ -69,8 +69,9 @@ class Applied:
         rest = [c for c in table.columns if c.read_as and not any(c is p for p in pairs.values())]
         for choice in table.settings if v.SETTINGS in kinds else ():
             self._rename_setting(choice)
-        if header:
-            self.given.headers.append(self._relabelled(header, kinds, pairs))
+        given = header and self._relabelled(header, kinds, pairs)
+        if given and not (kinds == (v.SETTINGS,) and given.lacks(v.SETTINGS) and not table.at):
+            self.given.headers.append(given)
         elif page and not rest:  # a matrix, or settings with no header
             self.assigned |= {kind: [*self.assigned.get(kind, []), page] for kind in kinds}
         self._warn_of_missing(table, kinds, page, header, rest)

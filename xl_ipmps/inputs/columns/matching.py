@@ -68,7 +68,7 @@ class Finder:
 
     def _candidates(self, page: Page, wanted: Counter[str]) -> Iterator[Header]:
         for header in (*self.known(page), *self._rows_with(page, wanted)):
-            if not any(header.overlaps(other) for other in self._taken):
+            if not any(header.is_shared_with(other) for other in self._taken):
                 yield header
 
     def _rows_with(self, page: Page, wanted: Counter[str]) -> Iterator[Header]:

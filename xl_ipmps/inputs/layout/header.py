@@ -52,6 +52,10 @@ class Header:
         is_same_page = self.page.grid is other.page.grid and self.page.turned == other.page.turned
         return is_same_page and is_level and not is_beside
 
+    def is_shared_with(self, other: Header) -> bool:
+        """Whether two tables stand under one header, as in a flat table."""
+        return self.bottom == other.bottom and self.overlaps(other)
+
     @cached_property
     def excel_table(self) -> NamedTable | None:
         """The Excel table that this is the header of."""
