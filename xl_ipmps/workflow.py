@@ -19,9 +19,8 @@ from xl_ipmps.inputs.last_plan import last_operations
 from xl_ipmps.inputs.reader import read_grids
 from xl_ipmps.inputs.reading import Reading
 from xl_ipmps.plant.errors import Finding, InputError
-from xl_ipmps.plant.plan import Plan
+from xl_ipmps.plant.plan import Operation, Plan
 from xl_ipmps.report.wording import counted
-from xl_ipmps.solvers.decisions import Decisions
 from xl_ipmps.solvers.progress import Progress
 
 if TYPE_CHECKING:
@@ -39,7 +38,7 @@ class Loaded:
     book: Book
     grids: Sequence[Grid]
     reading: Reading
-    start: Decisions | None
+    start: tuple[Operation, ...] | None
 
 
 def open_book(source: Source, out: str | os.PathLike[str] | None = None) -> Book:
@@ -72,7 +71,7 @@ def load(book: Book, columns: str | os.PathLike[str] | None = None) -> Loaded:
     grids = book.grids()
     reading = read_grids(grids, _columns_from(columns))
     last = last_operations(grids)
-    return Loaded(book, grids, reading, Decisions.of(last) if last else None)
+    return Loaded(book, grids, reading, last or None)
 
 
 def write_columns(

@@ -31,7 +31,7 @@ def calendars(draw):
 def working_minutes(calendar, days):
     """The clock time at which each working minute begins, by walking through the days."""
     found = []
-    for offset in range(-3, days):
+    for offset in range(-3 if calendar.start.time() != time() else 0, days):
         day = calendar.start.date() + timedelta(offset)
         if day.weekday() in calendar.working_days and day not in calendar.holidays:
             midnight = datetime.combine(day, time())

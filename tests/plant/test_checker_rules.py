@@ -166,9 +166,11 @@ def test_a_batch_smaller_than_the_transfer_batch_moves_whole():
     assert check(problem, Plan({"A": 3}, operations, 3, 3)) == []
 
 
-@pytest.mark.parametrize(("minute", "fits"), [(0, True), (2, False), (4, True)])
-def test_a_step_of_no_length_still_cannot_interrupt_another(minute, fits):
-    problem = plant(9, product("A", 1, 1, ("Saw", 4)), product("B", 1, 1, ("Saw", 0)))
+@pytest.mark.parametrize(
+    ("setup", "minute", "fits"), [(0, 2, True), (1, 2, False), (1, 4, False), (1, 5, True)]
+)
+def test_a_step_of_no_length_holds_its_machine_only_for_a_set_up(setup, minute, fits):
+    problem = plant(9, product("A", 1, 1, ("Saw", 4)), product("B", 1, 1, ("Saw", 0, setup)))
     long = Operation("A", 10, "Saw", 0, 4, 0, 1, 1)
-    instant = Operation("B", 10, "Saw", minute, minute, 0, 1, 1, queued=minute)
+    instant = Operation("B", 10, "Saw", minute, minute, 0, 1, 1, queued=minute, setup=setup)
     assert (check(problem, Plan({"A": 1, "B": 1}, (long, instant), 2, 2)) == []) is fits

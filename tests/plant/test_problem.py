@@ -16,7 +16,7 @@ SAW = ("Saw", 2)
     ("build", "message"),
     [
         (lambda: Resource("Saw", -1), "Saw: capacity cannot be -1"),
-        (lambda: Resource("Saw", math.inf), "capacity cannot be inf"),
+        (lambda: Resource("Saw", math.nan), "capacity cannot be nan"),
         (lambda: Resource("Saw", 10, 0), "count cannot be 0"),
         (lambda: Alternative("Saw", -1), "time per unit cannot be -1"),
         (lambda: Alternative("Saw", math.nan), "time per unit cannot be nan"),

@@ -140,7 +140,7 @@ def _random_way(rng, resource, features):
         minutes = round(minutes - rng.choice([0, 0.1, 0.25, 0.5, 0.7]), 2)
         setup *= 0.75
     if "zero_times" in features and rng.random() < 0.3:
-        minutes = 0
+        minutes, setup = 0, setup or 1  # with neither, it would hold no machine
     return Alternative(resource, minutes, setup)
 
 

@@ -21,6 +21,7 @@ from xl_ipmps.books.live.settings import held, status_bar
 from xl_ipmps.books.live.stopping import stop_requests
 from xl_ipmps.plant.errors import Finding, InputError, IpmpsError, NoPlanError
 from xl_ipmps.report.problems import problems_sheet
+from xl_ipmps.solvers.decisions import Decisions
 from xl_ipmps.solvers.leaving import leave_if_solvers_linger
 
 Show = Callable[[str], None]
@@ -127,7 +128,7 @@ def _study(name: str, book: Any, show: Show) -> Placement:
         result = run_study(
             name,
             loaded.reading.problem,
-            start=loaded.start,
+            start=Decisions.of(loaded.start) if loaded.start else None,
             on_progress=_reporter(show, stop.hint),
             should_stop=stop,
         )

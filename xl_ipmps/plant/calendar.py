@@ -1,47 +1,71 @@
-"""Working minutes as dates and clock times, and back."""
+"""The plant's working week, and the times at which a resource departs from it."""
 
 from __future__ import annotations
 
-from bisect import bisect_left
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from functools import cached_property
 from itertools import pairwise
 
-DAY = 1440
+from xl_ipmps.plant.timeline import DAY, WEEK, Span, Timeline
+
+__all__ = ["DAY", "Calendar", "DayShifts", "Moment", "Period", "Shifts", "timeline"]
+
+Moment = float | datetime
+"""A local date and time, or a number of the plan's minutes."""
+Shifts = tuple[tuple[float, float], ...]
+DayShifts = tuple[tuple[int, Shifts], ...]
+
+_FOR_EVER = 520 * WEEK
+"""Ten years. What is closed or open until after that is so for good."""
+
+
+@dataclass(frozen=True)
+class Period:
+    """Downtime or extra hours of a resource, or of its machine `unit` alone."""
+
+    resource: str
+    begin: Moment
+    end: Moment
+    unit: int | None = None
 
 
 @dataclass(frozen=True)
 class Calendar:
     """When the plant works. Work pauses outside shifts and goes on where it stopped.
 
-    Time 0 is the first working moment at or after `start`. `working_days` count from Monday, 0.
-    `shifts` are (begin, end) in minutes after midnight, in order; a night shift ends after 1440
-    and belongs to the day on which it begins.
+    Time 0 is the first working moment at or after `start`; where that is a midnight, of a shift
+    that begins then or later. `working_days` count from Monday, 0. `shifts` are (begin, end) in
+    minutes after midnight, in order; a night shift ends after 1440 and belongs to the day on
+    which it begins. `day_shifts` replace them on some working days. `closed` are part holidays.
     """
 
     start: datetime
     working_days: tuple[int, ...] = (0, 1, 2, 3, 4)
-    shifts: tuple[tuple[float, float], ...] = ((480, 960),)
+    shifts: Shifts = ((480, 960),)
     holidays: tuple[date, ...] = ()
+    day_shifts: DayShifts = ()
+    closed: tuple[tuple[datetime, datetime], ...] = ()
 
     def __post_init__(self) -> None:
         if not self.working_days or not set(self.working_days) <= set(range(7)):
             raise ValueError("The calendar needs working days from 0 (Monday) to 6 (Sunday).")
-        if not self.shifts or any(not 0 <= begin < end for begin, end in self.shifts):
-            raise ValueError("The calendar needs shifts that end after they begin.")
-        edges = [edge for shift in self.shifts for edge in shift] + [self.shifts[0][0] + DAY]
-        if any(later < earlier for earlier, later in pairwise(edges)):
-            raise ValueError("The calendar's shifts overlap or are out of order.")
+        for shifts in (self.shifts, *(shifts for _, shifts in self.day_shifts)):
+            if not shifts or any(not 0 <= begin < end for begin, end in shifts):
+                raise ValueError("The calendar needs shifts that end after they begin.")
+            edges = [edge for shift in shifts for edge in shift] + [shifts[0][0] + DAY]
+            if any(later < earlier for earlier, later in pairwise(edges)):
+                raise ValueError("The calendar's shifts overlap or are out of order.")
 
     @property
     def minutes_per_day(self) -> float:
-        """Working minutes in one working day."""
+        """Working minutes in one usual working day."""
         return sum(end - begin for begin, end in self.shifts)
 
     def minute(self, moment: datetime) -> float:
         """Working minutes from time 0 to `moment`; 0 for any earlier moment."""
-        return max(0.0, self._worked(moment) - self._origin)
+        return self.timeline.worked(self.clock(moment))
 
     def moment(self, minute: float, *, ending: bool = False) -> datetime:
         """The clock time of a working minute, to the second.
@@ -49,61 +73,54 @@ class Calendar:
         At a break, work starts after it and, where `ending`, ends before it.
         Raises OverflowError past the year 9999.
         """
-        ending = ending and minute > 0
-        total = round(minute + self._origin, 6)
-        days, rest = divmod(total, self.minutes_per_day)
-        if ending and rest == 0:
-            days, rest = days - 1, self.minutes_per_day
-        midnight = datetime.combine(self._working_day(int(days)), time())
-        for begin, end in self.shifts[:-1]:
-            if rest < end - begin or (ending and rest == end - begin):
-                break
-            rest -= end - begin
-        else:
-            begin = self.shifts[-1][0]
-        return midnight + timedelta(seconds=round((begin + rest) * 60))
+        return self.at(self.timeline.clock(minute, ending=ending))
+
+    def clock(self, moment: datetime) -> float:
+        """Clock minutes from `start` to `moment`."""
+        return (moment - self.start) / timedelta(minutes=1)
+
+    def at(self, clock: float) -> datetime:
+        """The moment `clock` minutes after `start`, to the second."""
+        return self.start + timedelta(seconds=round(clock * 60))
+
+    def shifts_on(self, day: date) -> list[Span]:
+        """The shifts that begin on `day`, in clock minutes."""
+        too_early = day < self.start.date() and self.start.time() == time()
+        if too_early or day.weekday() not in self.working_days or day in self._days_off:
+            return []
+        midnight = self.clock(datetime.combine(day, time()))
+        shifts = dict(self.day_shifts).get(day.weekday(), self.shifts)
+        return [(midnight + begin, midnight + end) for begin, end in shifts]
 
     @cached_property
-    def _first_day(self) -> int:
-        """Counting starts two days early, because a night shift may run into the start date."""
-        return self.start.toordinal() - 2
+    def timeline(self) -> Timeline:
+        """When it is open."""
+        return timeline(self, (), ())
 
     @cached_property
-    def _origin(self) -> float:
-        return self._worked(self.start)
+    def _days_off(self) -> frozenset[date]:
+        return frozenset(self.holidays)
 
-    @cached_property
-    def _days_found(self) -> dict[int, date]:
-        return {}
 
-    @cached_property
-    def _days_off(self) -> list[int]:
-        days = {day.toordinal() for day in self.holidays if day.weekday() in self.working_days}
-        return sorted(day for day in days if day >= self._first_day)
+def timeline(
+    calendar: Calendar | None, downtime: Sequence[Span], extra: Sequence[Span]
+) -> Timeline:
+    """Open in shifts (always, with no calendar) and extra hours, except in downtime."""
+    closed, edges = [], [edge for span in (*downtime, *extra) for edge in span]
+    if calendar:
+        closed = [(calendar.clock(begin), calendar.clock(end)) for begin, end in calendar.closed]
+        edges += [end for _, end in closed]
+        edges += [calendar.clock(datetime.combine(day, time())) for day in calendar.holidays]
+    last = max((edge for edge in edges if 0 < edge < _FOR_EVER), default=0)
+    weeks = int((last + 3 * DAY) // WEEK) + 2
+    usual = Timeline.of(_shifts(calendar, weeks), closed, weeks)
+    return Timeline.of([*usual.between(0, weeks * WEEK), *extra], downtime, weeks)
 
-    def _days_before(self, ordinal: int) -> int:
-        """Working days from the first day up to, but without, the day `ordinal`."""
-        weeks, odd = divmod(max(0, ordinal - self._first_day), 7)
-        weekdays = set(self.working_days)
-        extra = sum((self._first_day + n - 1) % 7 in weekdays for n in range(odd))
-        return weeks * len(weekdays) + extra - bisect_left(self._days_off, ordinal)
 
-    def _working_day(self, index: int) -> date:
-        if index not in self._days_found:
-            days = range(self._first_day, date.max.toordinal())
-            found = bisect_left(days, index + 1, key=lambda day: self._days_before(day + 1))
-            if found == len(days):
-                raise OverflowError("The calendar runs past the year 9999.")
-            self._days_found[index] = date.fromordinal(days[found])
-        return self._days_found[index]
-
-    def _worked(self, moment: datetime) -> float:
-        """Working minutes from the first day to `moment`."""
-        today = moment.toordinal()
-        clock = (moment - datetime.combine(moment.date(), time())) / timedelta(minutes=1)
-        worked = self._days_before(today - 2) * self.minutes_per_day
-        for day in range(today - 2, today + 1):
-            if self._days_before(day + 1) > self._days_before(day):
-                now = clock + (today - day) * DAY
-                worked += sum(max(0.0, min(now, end) - begin) for begin, end in self.shifts)
-        return worked
+def _shifts(calendar: Calendar | None, weeks: int) -> Iterator[Span]:
+    if calendar is None:
+        yield 0, weeks * WEEK
+        return
+    first = calendar.start.toordinal() - 2  # a night shift may run into the start date
+    for day in range(max(1, first), min(first + 7 * weeks + 3, date.max.toordinal())):
+        yield from calendar.shifts_on(date.fromordinal(day))

@@ -3,14 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
-from typing import Any, Literal
+from dataclasses import dataclass, field, fields
+from datetime import datetime
+from typing import Any, Literal, NamedTuple
 
-FORMAT = 1
+FORMAT = 2
+"""The version of the workbook."""
+JSON_FORMAT = 1
+"""The version of the JSON, whose first keys all still mean what they meant."""
 
 Status = Literal["optimal", "feasible"]
 Formulation = Literal["corrected", "paper"]
-StopReason = Literal["proved", "time limit", "work limit", "stopped", "solver failed"]
+StopReason = Literal[
+    "proved", "time limit", "work limit", "stopped", "solver failed", "no progress"
+]
 
 
 @dataclass(frozen=True)
@@ -19,7 +25,13 @@ class Operation:
 
     The machine is held from `start - setup` to `end`. `wait` is the model's I on the way into
     the step, and `queued` is `start` less the earliest start that route and release allow.
-    `transfer_batch` is the batch that really moves: never more than `quantity`.
+    `transfer_batch` is the batch that really moves: never more than the batch.
+
+    `order` is None for Demand. `quantity` is the units left, beside the `done` ones, and
+    `to_start` adds scrap to them. A sub-assembly's `used_in` lists the (product, step) that take
+    it, from the product that is sold downwards. `needs` and `setup_needs` are the other
+    (resource, unit) that it holds. `clock` has the beginning of the set-up, the start and the end
+    in clock minutes, where the plant has a calendar or closed times.
     """
 
     product: str
@@ -34,14 +46,74 @@ class Operation:
     setup: float = 0.0
     batch: int = 1
     unit: int = 1
+    order: str | None = None
+    starts_at: datetime | None = None
+    ends_at: datetime | None = None
+    route: str = ""
+    done: int = 0
+    to_start: int | None = None
+    used_in: tuple[tuple[str, int], ...] = ()
+    needs: tuple[tuple[str, int], ...] = ()
+    setup_needs: tuple[tuple[str, int], ...] = ()
+    clock: tuple[float, float, float] | None = field(default=None, repr=False)
+
+    @property
+    def made_for(self) -> str:
+        """The product that is sold: its own, unless it is a sub-assembly."""
+        return self.used_in[0][0] if self.used_in else self.product
+
+    def to_dict(self) -> dict[str, Any]:
+        """As in JSON. Keys after `order` are there only where they say something."""
+        keys = list(values := _json(self))
+        optional = keys[keys.index("order") + 1 :]
+        return {k: v for k, v in values.items() if k != "clock" and (v or k not in optional)}
+
+
+@dataclass(frozen=True)
+class Delivery:
+    """What becomes of one order. `finish` and `due` are the plan's minutes, `late` clock minutes.
+
+    `from_stock` units are not made. The order queues longest, for `queued` of the plan's minutes,
+    at the resource or material `queued_at`. Even alone in the plant it would be `late_anyway`.
+    """
+
+    order: str
+    product: str
+    quantity: int
+    taken: bool
+    finish: float | None = None
+    due: float | None = None
+    late: float = 0.0
+    late_cost: float = 0.0
+    finishes_at: datetime | None = None
+    due_at: datetime | None = None
+    from_stock: int = 0
+    queued_at: str | None = None
+    queued: float = 0.0
+    late_anyway: float = 0.0
+
+
+class Headline(NamedTuple):
+    """The measure (profit, lateness or finish), the plan's value, its bound and the gap."""
+
+    measure: str
+    value: float
+    bound: float
+    gap: float
 
 
 @dataclass(frozen=True)
 class Plan:
     """Quantities and a schedule. `profit` and both bounds are net of operating expense.
 
-    No plan earns more than `bound`; `conventional_bound` is the limit that machine minutes alone
-    set. With the `paper` formulation, status and bound are those of the published model.
+    No plan has less lateness than `lateness_bound`, and none that is no later than this one earns
+    more than `bound`; `conventional_bound` is the limit that machine minutes alone set. With the
+    `paper` formulation, status and bound are those of the published model. A plant that is not
+    `priced` is judged by its lateness or, with none, by its finish: `finish_bound` at best.
+
+    `quantities` are the units made of each product, for orders and Demand, but not as components.
+    `from_stock` is the finished stock sold against Demand. `calm_cost` is the lateness and the
+    profit that keeping the last plan's sequences has cost, where that was asked for.
     """
 
     quantities: Mapping[str, int]
@@ -54,11 +126,32 @@ class Plan:
     formulation: Formulation = "corrected"
     stop_reason: StopReason = "proved"
     seconds: float = field(default=0.0, compare=False)
+    orders: tuple[Delivery, ...] = ()
+    lateness: float = 0.0
+    late_cost: float = 0.0
+    lateness_bound: float = 0.0
+    finish_bound: float = 0.0
+    priced: bool = True
+    from_stock: Mapping[str, int] = field(default_factory=dict)
+    calm_cost: tuple[float, float] | None = None
 
     @property
     def status(self) -> Status:
-        """`optimal` only where the bound proves it."""
-        return "optimal" if self.bound <= self.profit else "feasible"
+        """`optimal` only where the bounds prove it."""
+        proved = self.bound <= self.profit and self.lateness_bound >= self.lateness
+        finished = self.priced or self.lateness > 0 or self.finish_bound >= self.makespan
+        return "optimal" if proved and finished and not any(self.calm_cost or ()) else "feasible"
+
+    @property
+    def headline(self) -> Headline:
+        """The first measure that is not yet proved, or else the one that this plant is about."""
+        if self.lateness > self.lateness_bound or (self.lateness and not self.priced):
+            measure, value, bound = "lateness", self.lateness, self.lateness_bound
+        elif not self.priced:
+            measure, value, bound = "finish", self.makespan, self.finish_bound
+        else:
+            return Headline("profit", self.profit, self.bound, self.gap)
+        return Headline(measure, value, bound, 1 - bound / value if value > bound else 0.0)
 
     @property
     def gap(self) -> float:
@@ -73,7 +166,7 @@ class Plan:
     def to_dict(self) -> dict[str, Any]:
         """The plan as it is written to JSON."""
         return {
-            "format": FORMAT,
+            "format": JSON_FORMAT,
             "status": self.status,
             "profit": self.profit,
             "bound": self.bound,
@@ -84,8 +177,24 @@ class Plan:
             "conventional_bound": self.conventional_bound,
             "formulation": self.formulation,
             "stop_reason": self.stop_reason,
-            "operations": [asdict(operation) for operation in self.operations],
+            "lateness": self.lateness,
+            "lateness_bound": self.lateness_bound,
+            "late_cost": self.late_cost,
+            "finish_bound": self.finish_bound,
+            "from_stock": dict(self.from_stock),
+            "calm_cost": self.calm_cost and list(self.calm_cost),
+            "orders": [_json(delivery) for delivery in self.orders],
+            "operations": [operation.to_dict() for operation in self.operations],
         }
+
+
+def _json(record: Operation | Delivery) -> dict[str, Any]:
+    def plain(value: object) -> object:
+        if isinstance(value, tuple):
+            return [plain(part) for part in value]
+        return value.isoformat(timespec="seconds") if isinstance(value, datetime) else value
+
+    return {each.name: plain(getattr(record, each.name)) for each in fields(record)}
 
 
 def gap(profit: float, bound: float, operating_expense: float) -> float:

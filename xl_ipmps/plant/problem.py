@@ -1,69 +1,67 @@
-"""What a planner tells us about the plant. All times are working minutes from time 0."""
+"""What a planner tells us about the plant. Times are the plan's minutes: see `hours`."""
 
 from __future__ import annotations
 
 import math
-from collections import Counter
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
 from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
 
-from xl_ipmps.plant.calendar import Calendar
+from xl_ipmps.plant.calendar import Calendar, DayShifts, Moment, Period, Shifts
+from xl_ipmps.plant.hours import Hours
+from xl_ipmps.plant.orders import Order, Pin, StepProgress
+from xl_ipmps.plant.route import Alternative, Route, Step
 from xl_ipmps.plant.scenario import Scenario
+from xl_ipmps.plant.supplies import Component, Material, Receipt
+from xl_ipmps.plant.validation import at_least, known, unique
+
+__all__ = [
+    "FORBIDDEN",
+    "Alternative",
+    "Changeover",
+    "Problem",
+    "Product",
+    "Resource",
+    "Settings",
+    "Step",
+]
+
+FORBIDDEN = math.inf
+"""The minutes of a changeover that may not happen."""
 
 
 @dataclass(frozen=True)
 class Resource:
-    """`count` identical machines, each of which must finish by minute `capacity`."""
+    """`count` identical machines, people or tools.
+
+    Each must finish once it has been open for `capacity` minutes or, where the plant has a
+    horizon, may work that many. `shifts` (with `day_shifts`) and `working_days` replace the
+    calendar's. `efficiency` divides run times.
+    """
 
     name: str
-    capacity: float
+    capacity: float = math.inf
     count: int = 1
+    shifts: Shifts | None = None
+    working_days: tuple[int, ...] | None = None
+    day_shifts: DayShifts = ()
+    efficiency: float = 1.0
 
     def __post_init__(self) -> None:
-        _at_least(0, self.name, capacity=self.capacity)
-        _at_least(1, self.name, count=self.count)
-
-
-@dataclass(frozen=True)
-class Alternative:
-    """One way to do a step. `spread` is the time's standard deviation as a share of it."""
-
-    resource: str
-    time_per_unit: float
-    setup: float = 0.0
-    spread: float | None = None
-
-    def __post_init__(self) -> None:
-        _at_least(
-            0, self.resource, time_per_unit=self.time_per_unit, setup=self.setup, spread=self.spread
-        )
-
-
-@dataclass(frozen=True)
-class Step:
-    """A node of a route. `after` holds the numbers of all steps that feed it directly."""
-
-    number: int
-    alternatives: tuple[Alternative, ...]
-    after: tuple[int, ...] = ()
-
-    def __post_init__(self) -> None:
-        if not self.alternatives:
-            raise ValueError(f"Step {self.number} needs a resource.")
-        _unique(f"Step {self.number}: resource", (way.resource for way in self.alternatives))
-
-    def on(self, resource: str) -> Alternative | None:
-        """The alternative that uses `resource`, if there is one."""
-        return next((way for way in self.alternatives if way.resource == resource), None)
+        at_least(0, self.name, capacity=0 if self.capacity == math.inf else self.capacity)
+        at_least(1, self.name, count=self.count)
+        at_least(1e-9, self.name, efficiency=self.efficiency)
 
 
 @dataclass(frozen=True)
 class Product:
     """Something to make. A `demand` of None means no limit.
 
-    `minimum` and `lot_multiple` apply to the total that is made, over all process batches.
+    `minimum`, `lot_multiple`, `release` and `due` apply to what is made for Demand, over all
+    process batches, and not to orders. With `whole_orders`, an order ignores the transfer batch.
+    `steps` are the route `route_name`; they may be empty if every order has a route of its own.
     """
 
     name: str
@@ -80,39 +78,43 @@ class Product:
     buy_price: float | None = None
     family: str | None = None
     demand_spread: float | None = None
+    on_hand: int = 0
+    whole_orders: bool = False
+    route_name: str = ""
+    other_routes: tuple[Route, ...] = ()
 
     def __post_init__(self) -> None:
         name = self.name
-        _at_least(-math.inf, name, price=self.price, material_cost=self.material_cost)
-        _at_least(0, name, demand=self.demand, minimum=self.minimum, buy_price=self.buy_price)
-        _at_least(0, name, release=self.release, due=self.due, demand_spread=self.demand_spread)
-        _at_least(1, name, transfer_batch=self.transfer_batch, lot_multiple=self.lot_multiple)
-        _at_least(1, name, batches=self.batches)
-        if not self.route:
+        at_least(-math.inf, name, price=self.price, material_cost=self.material_cost)
+        at_least(0, name, demand=self.demand, minimum=self.minimum, buy_price=self.buy_price)
+        at_least(0, name, release=self.release, due=self.due, demand_spread=self.demand_spread)
+        at_least(1, name, transfer_batch=self.transfer_batch, lot_multiple=self.lot_multiple)
+        at_least(1, name, batches=self.batches)
+        at_least(0, name, on_hand=self.on_hand)
+        if not all(route.steps for route in self.routes) or (not self.steps and self.demand != 0):
             raise ValueError(f"{name} has no route.")
+        unique(f"{name}: route", (route.name for route in self.routes))
+        for route in self.routes:
+            route.validate(name)
         if self.demand is None and self.buy_price is not None:
             raise ValueError(f"{name} has a buy price, so it needs a demand.")
-        if self.demand is None and all(
-            any(way.time_per_unit == 0 for way in step.alternatives) for step in self.steps
-        ):
+        if self.demand is None and any(map(_takes_no_time, self.routes)):
             raise ValueError(f"{name} takes no time to make, so it needs a demand.")
 
     @cached_property
-    def step(self) -> Mapping[int, Step]:
-        """The steps by number."""
-        return {step.number: step for step in self.steps}
+    def routes(self) -> tuple[Route, ...]:
+        """Every way to make it."""
+        return (Route(self.route_name, self.steps), *self.other_routes) if self.steps else ()
 
-    @cached_property
+    @property
+    def step(self) -> Mapping[int, Step]:
+        """The first route's steps by number."""
+        return self.routes[0].step if self.steps else {}
+
+    @property
     def route(self) -> tuple[Step, ...]:
-        """The steps in an order in which each comes after all that feed it."""
-        _unique(f"{self.name}: step", (step.number for step in self.steps))
-        graph = {step.number: step.after for step in self.steps}
-        try:
-            return tuple(self.step[n] for n in TopologicalSorter(graph).static_order())
-        except CycleError:
-            raise ValueError(f"{self.name}: the route runs in a circle.") from None
-        except KeyError as missing:
-            raise ValueError(f"{self.name}: the route has no step {missing}.") from None
+        """The first route's steps in an order in which each comes after all that feed it."""
+        return self.routes[0].ordered if self.steps else ()
 
     @property
     def throughput(self) -> float:
@@ -138,7 +140,7 @@ class Product:
 class Changeover:
     """Minutes that replace the set-up when `following` runs directly after `previous`.
 
-    Each side names a product or a family.
+    Each side names a product or a family. With `FORBIDDEN` minutes it may not follow at all.
     """
 
     resource: str
@@ -147,14 +149,17 @@ class Changeover:
     minutes: float
 
     def __post_init__(self) -> None:
-        _at_least(0, self.resource, minutes=self.minutes)
+        at_least(0, self.resource, minutes=0 if self.minutes == FORBIDDEN else self.minutes)
 
 
 @dataclass(frozen=True)
 class Settings:
     """How the workbook asks to be solved. None leaves the choice to the caller.
 
-    The spreads apply wherever a time or a demand has none of its own.
+    The spreads apply wherever a time or a demand has none of its own. `stability` weighs
+    keeping the last plan's sequences once `Problem.now` is set: 0 is off, and 1 the default. The
+    last plan stays as it is for `frozen` clock minutes from then. With `start_late`, jobs start as
+    late as they can, less that many minutes of safety.
     """
 
     time_limit: float | None = None
@@ -162,11 +167,18 @@ class Settings:
     confidence: float | None = None
     time_spread: float | None = None
     demand_spread: float | None = None
+    stability: float | None = None
+    frozen: float | None = None
+    start_late: float | None = None
 
 
 @dataclass(frozen=True)
 class Problem:
-    """A plant for one period. Building an inconsistent one raises ValueError."""
+    """A plant for one period. Building an inconsistent one raises ValueError.
+
+    `until` is the Horizon setting: all work ends by then, and capacities are budgets. No work is
+    planned before `now`.
+    """
 
     products: tuple[Product, ...]
     resources: tuple[Resource, ...]
@@ -175,16 +187,58 @@ class Problem:
     calendar: Calendar | None = None
     scenarios: tuple[Scenario, ...] = ()
     settings: Settings = Settings()
+    orders: tuple[Order, ...] = ()
+    until: Moment | None = None
+    downtime: tuple[Period, ...] = ()
+    extra_hours: tuple[Period, ...] = ()
+    materials: tuple[Material, ...] = ()
+    receipts: tuple[Receipt, ...] = ()
+    bill: tuple[Component, ...] = ()
+    now: Moment | None = None
+    progress: tuple[StepProgress, ...] = ()
+    pins: tuple[Pin, ...] = ()
 
     def __post_init__(self) -> None:
-        _at_least(-math.inf, "The plant", operating_expense=self.operating_expense)
-        _unique("Product", (product.name for product in self.products))
-        _unique("Resource", (resource.name for resource in self.resources))
-        _unique("Changeover", ((c.resource, c.previous, c.following) for c in self.changeovers))
-        used = {way.resource for p in self.products for s in p.steps for way in s.alternatives}
-        used |= {changeover.resource for changeover in self.changeovers}
-        if unknown := used - self.resource.keys():
-            raise ValueError(f"There is no resource {min(unknown)!r}.")
+        at_least(-math.inf, "The plant", operating_expense=self.operating_expense)
+        unique("Product", (product.name for product in self.products))
+        unique("Resource", (resource.name for resource in self.resources))
+        unique("Order", (order.name for order in self.orders))
+        unique("Material", (material.name for material in self.materials))
+        unique("Changeover", ((c.resource, c.previous, c.following) for c in self.changeovers))
+        self._validate_names()
+        for order in self.orders:
+            if not self.routes_of(order):
+                raise ValueError(f"{order.name} has no route, and nor has {order.product}.")
+        if self.calendar is None and any(r.shifts or r.working_days for r in self.resources):
+            raise ValueError("Shifts and working days need a calendar with a start date.")
+        try:
+            TopologicalSorter(
+                {name: [c.component for c in rows] for name, rows in self.components.items()}
+            ).prepare()
+        except CycleError as circle:
+            names = " takes ".join(reversed(circle.args[1]))
+            raise ValueError(f"The bill of materials runs in a circle: {names}.") from None
+
+    def __getstate__(self) -> dict[str, object]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
+    @cached_property
+    def derived(self) -> dict[object, object]:
+        """Room for what other layers work out from this plant once. Copies do not share it."""
+        return {}
+
+    def _validate_names(self) -> None:
+        steps = (*self.progress, *self.pins)
+        used = [name for w in self.alternatives for name in (*w.also_needs, *w.setup_needs)]
+        used += {way.resource for way in self.alternatives}
+        known("resource", used, self.resource)
+        for rows in (self.changeovers, self.downtime, self.extra_hours, steps):
+            known("resource", (row.resource for row in rows), self.resource)
+        for items in (self.orders, self.bill, steps):
+            known("product", (row.product for row in items), self.product)
+        known("order", (row.order for row in steps), self.order)
+        stocked = {material.name for material in self.materials} | self.product.keys()
+        known("material", (receipt.material for receipt in self.receipts), stocked)
 
     @cached_property
     def product(self) -> Mapping[str, Product]:
@@ -196,13 +250,57 @@ class Problem:
         """The resources by name."""
         return {resource.name: resource for resource in self.resources}
 
-    @property
+    @cached_property
+    def order(self) -> Mapping[str, Order]:
+        """The orders by name."""
+        return {order.name: order for order in self.orders}
+
+    @cached_property
+    def components(self) -> Mapping[str, list[Component]]:
+        """The bill of materials by product, for those that have one."""
+        rows = defaultdict(list)
+        for row in self.bill:
+            rows[row.product].append(row)
+        return dict(rows)
+
+    @cached_property
+    def alternatives(self) -> tuple[Alternative, ...]:
+        """Those of every step of every route."""
+        routes = [route.steps for product in self.products for route in product.routes]
+        routes += [order.steps for order in self.orders]
+        return tuple(way for steps in routes for step in steps for way in step.alternatives)
+
+    def routes_of(self, order: Order) -> tuple[Route, ...]:
+        """The routes among which `order` chooses."""
+        return (order.route,) if order.route else self.product[order.product].routes
+
+    @cached_property
+    def hours(self) -> Hours:
+        """When each machine is open, and the conversions between dates and minutes."""
+        return Hours(self)
+
+    @cached_property
+    def priced(self) -> bool:
+        """Whether plans can differ in profit."""
+        money = [(p.price, p.material_cost) for p in self.products]
+        money += [(order.price or 0, order.late_cost or 0) for order in self.orders]
+        return not self.products or any(map(any, money))
+
+    @cached_property
     def horizon(self) -> float:
-        """The last minute at which any resource may work."""
-        return max((resource.capacity for resource in self.resources), default=0.0)
+        """The last of the plan's minutes at which any resource may work. It may be infinite."""
+        if self.until is not None:
+            return self.hours.minute(self.until, ending=True)
+        if self.hours.timelines <= {self.hours.plant}:
+            return max((resource.capacity for resource in self.resources), default=0.0)
+        last = max(self.hours.deadline(resource.name) for resource in self.resources)
+        return self.hours.plant.worked(last)
 
     def profit(self, quantities: Mapping[str, int]) -> float:
-        """Net profit of making `quantities` and buying in whatever else pays."""
+        """Net profit of making `quantities` for Demand and buying in whatever else pays.
+
+        It knows nothing of orders, stock or scrap.
+        """
         earned = [-self.operating_expense]
         for product in self.products:
             made = quantities.get(product.name, 0)
@@ -236,13 +334,9 @@ class Problem:
         return minutes
 
 
-def _at_least(least: float, owner: str, **values: float | None) -> None:
-    for field, value in values.items():
-        if value is not None and not (math.isfinite(value) and value >= least):
-            raise ValueError(f"{owner}: {field.replace('_', ' ')} cannot be {value}.")
-
-
-def _unique(what: str, names: Iterable[object]) -> None:
-    for name, times in Counter(names).items():
-        if times > 1:
-            raise ValueError(f"{what} {name!r} is listed twice.")
+def _takes_no_time(route: Route) -> bool:
+    """Whether a batch on `route` can grow without taking longer."""
+    return all(
+        any(not (w.time_per_unit or (w.time_per_load and w.load_size)) for w in step.alternatives)
+        for step in route.steps
+    )

@@ -8,6 +8,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from xl_ipmps.plant.plan import Operation
+from xl_ipmps.scheduling.machines import Machine
+
+__all__ = ["Decisions", "Machine", "Task"]
 
 
 class Task(NamedTuple):
@@ -16,13 +19,6 @@ class Task(NamedTuple):
     product: str
     batch: int
     step: int
-
-
-class Machine(NamedTuple):
-    """One of a resource's identical machines, from 1."""
-
-    resource: str
-    unit: int = 1
 
 
 @dataclass(frozen=True)

@@ -15,10 +15,8 @@ from xl_ipmps.plant.checker import verified
 from xl_ipmps.plant.errors import Finding, InputError, NoPlanError
 from xl_ipmps.plant.plan import Formulation, Plan, StopReason, gap
 from xl_ipmps.plant.problem import Problem
-from xl_ipmps.solvers.decisions import Decisions
-from xl_ipmps.solvers.methods import Method, Request, carry_out
+from xl_ipmps.solvers.methods import Method, Request, Start, carry_out, offer_start
 from xl_ipmps.solvers.progress import Progress
-from xl_ipmps.solvers.quick import carried_over
 from xl_ipmps.solvers.run import Run
 
 __all__ = ["DEFAULT_TIME_LIMIT", "Method", "better_of", "solve"]
@@ -37,7 +35,7 @@ def solve(
     method: Method = "auto",
     formulation: Formulation = "corrected",
     work_limit: int | None = None,
-    start: Plan | Decisions | None = None,
+    start: Plan | Start | None = None,
     on_progress: Callable[[Progress], None] | None = None,
     should_stop: Callable[[], bool] | None = None,
     workers: int | None = None,
@@ -56,7 +54,7 @@ def solve(
         method=method,
         formulation=formulation,
         work_limit=work_limit,
-        start=Decisions.of(start.operations) if isinstance(start, Plan) else start,
+        start=start.operations if isinstance(start, Plan) else start,
         workers=min(8, os.cpu_count() or 1) if workers is None else workers,
     )
     _refuse_bad_options(request, time_limit)
@@ -75,16 +73,17 @@ def solve(
     return plan
 
 
-def better_of(problem: Problem, plan: Plan, earlier: Decisions) -> Plan:
-    """`plan`, or with its bound the `earlier` one where that still fits and earns more."""
-    run, kept = Run(problem), carried_over(problem, earlier)
-    if plan.formulation == "paper" or kept is None or not run.offer(kept):
-        return plan
+def better_of(problem: Problem, plan: Plan, earlier: Start) -> Plan:
+    """`plan`, or with its bounds the `earlier` one where that still fits and is better."""
+    run = Run(problem)
+    offer_start(run, earlier)
     best = run.best
-    if best is None or best.profit <= plan.profit:
+    if plan.formulation == "paper" or best is None:
         return plan
-    found = {name: getattr(best, name) for name in ("quantities", "operations", "profit", "bought")}
-    return verified(problem, replace(plan, **found))
+    if (best.lateness, -best.profit) >= (plan.lateness, -plan.profit):
+        return plan
+    kept = ("bound", "conventional_bound", "lateness_bound", "stop_reason", "seconds")
+    return verified(problem, replace(best, **{name: getattr(plan, name) for name in kept}))
 
 
 def _refuse_bad_options(request: Request, time_limit: float) -> None:
@@ -122,7 +121,7 @@ def _watch(
     reported, leave_at = -math.inf, math.inf
     while not job.done() and time.monotonic() < leave_at:
         try:
-            if time.monotonic() - reported >= _REPORT_EVERY and not run.over():
+            if time.monotonic() - reported >= _REPORT_EVERY and not run.ended():
                 reported = time.monotonic()
                 if on_progress:
                     on_progress(_progress(run))
@@ -131,7 +130,7 @@ def _watch(
             wait([job], timeout=0.05)
         except KeyboardInterrupt:
             run.stopped = True
-        if run.over() and run.opened:
+        if run.ended() and run.opened:
             leave_at = min(leave_at, time.monotonic() + _GRACE)
 
 
@@ -160,19 +159,22 @@ def _stop_reason(run: Run, job: Future[None], request: Request) -> StopReason:
 
 
 def _result(run: Run, reason: StopReason, formulation: Formulation) -> Plan:
+    run = run.snapshot()
     best = run.best
     if best is None:
         from xl_ipmps.solvers.shortfall import explain
 
         raise NoPlanError(explain(run.problem, run.proved, formulation), run.proved)
-    proved = run.bound <= best.profit or (reason == "proved" and run.best is best)
-    bound = best.profit if proved else run.bound
+    bound = best.profit if run.most_profitable else run.bound
+    finish = run.instance.axis.minute(run.finish_bound)
     plan = replace(
         best,
         bound=bound,
         conventional_bound=max(run.conventional_bound, bound),
+        lateness_bound=best.lateness if run.least_late else run.lateness_bound,
+        finish_bound=best.makespan if run.earliest else finish,
         formulation=formulation,
-        stop_reason="proved" if proved else reason,
+        stop_reason="proved" if run.proved else reason,
         seconds=time.monotonic() - run.began,
     )
     return verified(run.problem, plan)

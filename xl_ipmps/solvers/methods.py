@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import math
 import time
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
 
-from xl_ipmps.plant.plan import Formulation
-from xl_ipmps.solvers import bounds, search
+from xl_ipmps.plant.plan import Formulation, Operation
+from xl_ipmps.scheduling.features import features_of
+from xl_ipmps.solvers import bounds, construction, search
 from xl_ipmps.solvers.decisions import Decisions
 from xl_ipmps.solvers.milp import check_formulation, solve_milp
 from xl_ipmps.solvers.milp.size import pairs
@@ -20,6 +22,8 @@ if TYPE_CHECKING:
     from xl_ipmps.solvers.conventional import Mix
 
 Method = Literal["auto", "milp", "search"]
+Start = Sequence[Operation] | Decisions
+"""A plan to go on from, which may be that of a changed plant."""
 
 # Plants by the number of pairs of operations whose order the MILP must decide.
 USUALLY_PROVED = 130
@@ -38,7 +42,7 @@ class Request:
     method: Method
     formulation: Formulation
     work_limit: int | None
-    start: Decisions | None
+    start: Start | None
     workers: int
 
 
@@ -51,7 +55,19 @@ def prepare(run: Run) -> None:
 def carry_out(run: Run, request: Request) -> None:
     """Work on `run` until it is over or the work limit is spent."""
     check_formulation(run.problem, request.formulation)
-    start = request.start and carried_over(run.problem, request.start)
+    if features_of(run.problem):
+        offer_start(run, request.start or ())
+        run.offer(
+            construction.filled(run.instance, construction.dispatched(run.instance), run.over)
+        )
+        shop = run.instance.shop
+        jobs = (shop.jobs[line.jobs : line.jobs_end] for line in shop.lines)
+        gains = (max([0.0, *(job.gain for job in each)]) for each in jobs)
+        earned = sum(gain * line.most for gain, line in zip(gains, shop.lines, strict=True))
+        run.tighten(run.instance.base + earned)
+        run.conventional_bound, run.opened = run.bound, True
+        return
+    start = _decisions(run, request.start)
     mix = _open(run, request, start)
     if request.method == "milp" or request.formulation == "paper":
         solve_milp(run, request.formulation, node_limit=request.work_limit)
@@ -59,6 +75,20 @@ def carry_out(run: Run, request: Request) -> None:
         _side_by_side(run, request, mix, start)
     else:
         _in_turn(run, request, mix, start, request.work_limit)
+
+
+def offer_start(run: Run, start: Start) -> None:
+    """Offer an earlier plan, as far as the plant still allows it."""
+    if not isinstance(start, Decisions):
+        run.offer(construction.carried_over(run.instance, start))
+    elif kept := _decisions(run, start):
+        run.offer(kept)
+
+
+def _decisions(run: Run, start: Start | None) -> Decisions | None:
+    if not start:
+        return None
+    return carried_over(run.problem, start if isinstance(start, Decisions) else Decisions.of(start))
 
 
 def _open(run: Run, request: Request, start: Decisions | None) -> Mix:

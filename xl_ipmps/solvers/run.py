@@ -7,51 +7,100 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from copy import copy
 from fractions import Fraction
 from graphlib import CycleError
+from typing import cast
 
 from xl_ipmps.plant.checker import verified
 from xl_ipmps.plant.plan import Plan
 from xl_ipmps.plant.problem import Problem
+from xl_ipmps.scheduling.instance import Instance, instance_of
+from xl_ipmps.scheduling.objective import WORST, Score
+from xl_ipmps.scheduling.planning import plan_of
+from xl_ipmps.scheduling.solution import Solution
 from xl_ipmps.solvers.decisions import Decisions
-from xl_ipmps.solvers.timing import SLACK, overrun, plan_of
+from xl_ipmps.solvers.timing import solution_from
 
 
 class Run:
-    """Methods `offer` plans and `tighten` the bound, from any thread, until the run is `over`."""
+    """Methods `offer` plans and `tighten` the bounds, from any thread, until the run is `over`.
+
+    No plan has less lateness than `lateness_bound`. None that is no later than the best earns more
+    than `bound`, and none that is as good in both ends before `finish_bound` (on its axis).
+    """
 
     def __init__(self, problem: Problem, time_limit: float = math.inf, seed: int = 0) -> None:
         self.problem = problem
         self.seed = seed
         self.best: Plan | None = None
+        self.solution: Solution | None = None
+        self.score: Score = WORST
         self.bound = math.inf
         self.conventional_bound = math.inf
+        self.lateness_bound = 0.0
+        self.finish_bound = 0.0
         self.opened = False
         """Whether the quick plan and a first bound are in, so that there is something to show."""
+        self.finishing = False
+        """Whether the methods now work on an early finish, so that the other proofs end nothing."""
+        self.reserved = 0.0
+        """Seconds at the end that `remaining` leaves out, for a later method."""
         self.stopped = False
         self.note = ""
         self.began = time.monotonic()
         self._deadline = self.began + time_limit
         self._pauses, self._paused_at = 0, 0.0
         self._lock = threading.Lock()
-        self._base = problem.profit({})
-        self._step = profit_step(problem)
+
+    @property
+    def instance(self) -> Instance:
+        """The plant as all solvers see it."""
+        return instance_of(self.problem)
 
     @property
     def profit(self) -> float:
         """The best plan's net profit, or minus infinity."""
-        return -math.inf if self.best is None else self.best.profit
+        return -self.score.loss
+
+    @property
+    def least_late(self) -> bool:
+        """Whether no plan has less lateness than the best."""
+        return _reaches(self.lateness_bound, self.score.lateness, 1e-6)
+
+    @property
+    def most_profitable(self) -> bool:
+        """Whether no plan that is as little late earns more."""
+        return _reaches(self.profit, self.bound, 2e-9)
+
+    @property
+    def earliest(self) -> bool:
+        """Whether no plan that is as good ends sooner."""
+        return _reaches(self.finish_bound, self.score.finish, 1e-6)
 
     @property
     def proved(self) -> bool:
         """Whether the best plan is optimal or, with none, that there is no plan."""
-        return self.bound <= self.profit or math.isclose(
-            self.bound, self.profit, rel_tol=1e-11, abs_tol=2e-9
-        )
+        if self.best is None:
+            return self.bound == -math.inf
+        finish_counts = not self.problem.priced and not self.score.lateness
+        return self.least_late and self.most_profitable and (self.earliest or not finish_counts)
 
     def remaining(self) -> float:
         """Seconds left on the clock."""
-        return max(0.0, self._deadline - (self._paused_at if self._pauses else time.monotonic()))
+        return max(0.0, self._left() - self.reserved)
+
+    def ended(self) -> bool:
+        """Whether the caller waits no longer."""
+        return self.stopped or self._left() <= 0
+
+    def _left(self) -> float:
+        return self._deadline - (self._paused_at if self._pauses else time.monotonic())
+
+    def snapshot(self) -> Run:
+        """A copy that a method which is still at work cannot change."""
+        with self._lock:
+            return copy(self)
 
     def extend(self, seconds: float) -> None:
         """Move the deadline."""
@@ -76,50 +125,71 @@ class Run:
 
     def over(self) -> bool:
         """Whether every method should return now."""
-        return self.stopped or self.proved or self.remaining() == 0
+        done = self.proved and not (self.finishing and self.best)
+        return self.stopped or done or self.remaining() == 0
 
-    def offer(self, decisions: Decisions) -> bool:
-        """Keep `decisions` if they fit and earn more than the best plan; say whether they did.
+    def offer(self, found: Solution | Decisions) -> bool:
+        """Keep `found` if it breaks no limit and beats the best plan; say whether it did.
 
-        Decisions that run late, miss a minimum or go in a circle are refused. Any other fault
-        raises CheckError.
+        Sequences that go in a circle are refused too. Any other fault raises CheckError.
         """
-        made = decisions.quantities
-        short = any(made.get(p.name, 0) < p.minimum for p in self.problem.products)
-        if short or self.problem.profit(made) <= self.profit:
-            return False
-        try:
-            plan = plan_of(self.problem, decisions, math.inf)
-        except CycleError:
-            return False
-        if any(overrun(self.problem, operation) > SLACK for operation in plan.operations):
+        if isinstance(found, Decisions):
+            if self.problem.profit(found.quantities) <= self.profit:
+                return False
+            try:
+                found = solution_from(self.problem, found)
+            except CycleError:
+                return False
+        plan, score = plan_of(self.instance, found)
+        if score.fault or not score.beats(self.score):
             return False
         verified(self.problem, plan)
         with self._lock:
-            better = plan.profit > self.profit
+            better = score.beats(self.score)
             if better:
-                self.best = plan
+                self.best, self.solution, self.score = plan, found, score
         return better
 
     def tighten(self, bound: float) -> None:
-        """Take a proof that no plan's net profit is above `bound`; minus infinity: there is none.
+        """Take a proof that no plan earns more than `bound`; minus infinity: there is no plan.
 
-        Whole quantities move profit in steps, so the bound is rounded down to the last one.
+        It may speak only of plans that are no later than the best. Where whole quantities move
+        profit in steps, the bound is rounded down to the last one.
         """
-        if self._step and math.isfinite(bound):
-            steps = (bound - self._base) / self._step
+        if math.isfinite(bound) and (step := profit_step(self.problem)):
+            steps = (bound - self.instance.base) / step
             steps = math.floor(steps + 1e-5 + min(0.5, 1e-9 * abs(steps)))
-            bound = round(self._base + steps * self._step, 9)
+            bound = round(self.instance.base + steps * step, 9)
         with self._lock:
             self.bound = min(self.bound, bound)
+
+    def raise_bounds(self, lateness: float = 0.0, finish: float = 0.0) -> None:
+        """Take a proof that no plan is less late, or that none as good as the best ends sooner."""
+        with self._lock:
+            self.lateness_bound = max(self.lateness_bound, lateness)
+            self.finish_bound = max(self.finish_bound, finish)
+
+
+def _reaches(value: float, target: float, tolerance: float) -> bool:
+    return value >= target or math.isclose(value, target, rel_tol=1e-11, abs_tol=tolerance)
 
 
 def profit_step(problem: Problem) -> float:
     """The largest amount that divides every difference between two plans' profits; 0 if tiny."""
+    if profit_step not in problem.derived:
+        problem.derived[profit_step] = _profit_step(instance_of(problem))
+    return cast(float, problem.derived[profit_step])
+
+
+def _profit_step(instance: Instance) -> float:
     millionths = []
-    for product in problem.products:
-        scaled = Fraction(product.gain) * 10**6
-        if abs(scaled - round(scaled)) > 1e-9 * max(1.0, abs(product.price), abs(product.gain)):
-            return 0.0
-        millionths.append(round(scaled) * product.lot_multiple)
+    for line, sale in zip(instance.shop.lines, instance.sales, strict=True):
+        gains = {job.gain for job in instance.shop.jobs[line.jobs : line.jobs_end]}
+        for gain in gains:
+            scaled = Fraction(gain) * 10**6
+            if line.late_cost or abs(scaled - round(scaled)) > 1e-9 * max(
+                1.0, abs(sale.price), abs(gain)
+            ):
+                return 0.0
+            millionths.append(round(scaled) * int(line.lot if len(gains) == 1 else 1))
     return math.gcd(*millionths) / 10**6

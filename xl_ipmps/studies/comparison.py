@@ -8,7 +8,7 @@ from statistics import fmean
 from typing import Any, ClassVar
 
 from xl_ipmps.plant.errors import IpmpsError
-from xl_ipmps.plant.plan import FORMAT, Plan
+from xl_ipmps.plant.plan import JSON_FORMAT, Plan
 from xl_ipmps.plant.problem import Problem
 from xl_ipmps.solvers.timing import SLACK, overrun
 from xl_ipmps.studies.ranking import Ranking
@@ -112,7 +112,7 @@ class Comparison:
         """The result as it is written to JSON."""
         mix = self.conventional.to_dict()
         return {
-            "format": FORMAT,
+            "format": JSON_FORMAT,
             "finding": self.finding,
             "stopped": self.stopped,
             "horizon": self.problem.horizon,
@@ -190,7 +190,7 @@ class ComparisonTable:
             for name, c in self.plants.items()
         }
         return {
-            "format": FORMAT,
+            "format": JSON_FORMAT,
             "finding": self.finding,
             "stopped": self.stopped,
             "plants": plants,

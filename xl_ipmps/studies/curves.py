@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from typing import Any, ClassVar
 
-from xl_ipmps.plant.plan import FORMAT, Plan
+from xl_ipmps.plant.plan import JSON_FORMAT, Plan
 from xl_ipmps.plant.problem import Problem
 from xl_ipmps.studies.ledger import Point
 from xl_ipmps.studies.prices import Cut
@@ -98,7 +98,7 @@ class Sensitivity:
     def to_dict(self) -> dict[str, Any]:
         """The result as it is written to JSON."""
         return {
-            "format": FORMAT,
+            "format": JSON_FORMAT,
             "finding": self.finding,
             "stopped": self.stopped,
             "base": self.base.to_dict(),

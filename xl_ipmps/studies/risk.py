@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any, ClassVar, Unpack
 
 from xl_ipmps.plant.errors import Finding, InputError
-from xl_ipmps.plant.plan import FORMAT
+from xl_ipmps.plant.plan import JSON_FORMAT
 from xl_ipmps.plant.problem import Problem
 from xl_ipmps.studies.carry import improved, with_bound
 from xl_ipmps.studies.options import Options
@@ -95,7 +95,7 @@ class Risk:
     def to_dict(self) -> dict[str, Any]:
         """The result as it is written to JSON."""
         return {
-            "format": FORMAT,
+            "format": JSON_FORMAT,
             "finding": self.finding,
             "stopped": self.stopped,
             "samples": self.samples,

@@ -8,7 +8,7 @@ from functools import partial, reduce
 from typing import Any, ClassVar, Unpack
 
 from xl_ipmps.plant.errors import Finding, InputError, IpmpsError
-from xl_ipmps.plant.plan import FORMAT, Plan
+from xl_ipmps.plant.plan import JSON_FORMAT, Plan
 from xl_ipmps.plant.problem import Problem
 from xl_ipmps.plant.scenario import Scenario
 from xl_ipmps.studies.carry import best_of, improved
@@ -94,7 +94,7 @@ class Scenarios:
     def to_dict(self) -> dict[str, Any]:
         """The result as it is written to JSON."""
         return {
-            "format": FORMAT,
+            "format": JSON_FORMAT,
             "finding": self.finding,
             "stopped": self.stopped,
             "base": self.base.to_dict(),

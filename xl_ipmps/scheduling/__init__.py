@@ -1,0 +1,1 @@
+"""The one scheduling model under every solver and study. Standard library only."""
