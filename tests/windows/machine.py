@@ -98,15 +98,18 @@ class Machine:
                 values[name.strip('"')] = value
         return keys
 
-    def _quietly(self, *command, **variables):
-        """For what starts Wine's services, which would keep a pipe open for ever."""
+    def _quietly(self, *command):
+        """For what starts Wine's services or desktop, which would keep a pipe open for ever."""
         nowhere = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
-        return subprocess.run(command, env=self.environment | variables, **nowhere).returncode
+        return subprocess.run(command, env=self.environment, **nowhere).returncode
 
     def boot(self):
-        self.prefix.mkdir(parents=True)
         assert self._quietly("wineserver", "--persistent") == 0
-        assert self._quietly("wine64", "wineboot", "--init") == 0
+        assert self._quietly("wine64", "start", "/min", "notepad") == 0  # keeps the desktop up
+
+    def create(self):
+        self.prefix.mkdir(parents=True)
+        self.boot()
         self.run("winecfg", "-v", "win10")
         self.run("reg", "add", r"HKCU\Software\Wine\WineDbg", "/v", "ShowCrashDialog", "/d", "0")
         for link in [path for path in self.home.rglob("*") if path.is_symlink()]:
@@ -135,7 +138,7 @@ def new_machine():
         machine.shut_down()  # of a run that was killed
         shutil.rmtree(CACHE / "run", ignore_errors=True)
         stack.callback(machine.shut_down)
-        machine.boot()
+        machine.create()
         yield machine
 
 
