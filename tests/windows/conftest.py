@@ -1,5 +1,6 @@
-"""One Wine machine for all tests. The files are numbered because they follow an installation's life:
-compiling the solvers takes minutes, and so is done once.
+"""One Wine machine for all tests.
+
+Compiling the solvers takes minutes, so the numbered files follow the life of one installation.
 """
 
 import shutil

@@ -42,8 +42,8 @@ class Installation:
     def start_menu(self, entry, **options):
         """Runs what the shortcut names, with a keyboard and a screen that we can reach."""
         script = (
-            "import sys, pythoncom; from win32com.shell import shell;"
-            "link = pythoncom.CoCreateInstance(shell.CLSID_ShellLink, None, 1, shell.IID_IShellLink);"
+            "import sys, pythoncom; from win32com.shell.shell import *;"
+            "link = pythoncom.CoCreateInstance(CLSID_ShellLink, None, 1, IID_IShellLink);"
             "link.QueryInterface(pythoncom.IID_IPersistFile).Load(sys.argv[1]);"
             "print(link.GetPath(0)[0], link.GetArguments(), link.GetWorkingDirectory(), sep='|')"
         )

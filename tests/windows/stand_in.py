@@ -66,13 +66,17 @@ class ExcelProcess:
         if verb == "set":
             return setattr(target, *details)
         if verb == "call":
-            return target(*details[0], **details[1])
+            return target(*map(self._here, details[0]), **details[1])
         (name,) = details
         if name == "Hwnd":
             return self.window
         value = getattr(target, name)
         is_path = name in ("FullName", "Path") and value.startswith("/")
         return self.machine.windows_path(Path(value)) if is_path else value
+
+    def _here(self, value):
+        is_path = isinstance(value, str) and value.startswith("C:\\")
+        return str(self.machine.unix_path(value)) if is_path else value
 
     def _send(self, message):
         pickler = pickle.Pickler(self._process.stdin)

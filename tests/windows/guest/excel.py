@@ -19,7 +19,6 @@ import win32api
 import win32con
 import win32event
 import win32gui
-import winerror
 from win32com.client import VARIANT
 from win32com.server import policy, util
 from win32com.server.exception import COMException
