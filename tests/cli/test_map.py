@@ -64,3 +64,11 @@ def test_every_choice_has_a_drop_down(tmp_path):
     assert all(any(f"{c}{row}" in rule for rule in lists) for row in rows for c in "EF")
     tables = next(rule for rule in lists if "E5" in rule).formula1.replace("$", "")
     assert {"Products", "Ignore"} <= {cell.value for (cell,) in sheet[tables]}
+
+
+def test_an_open_workbook_gets_no_copy_that_a_solve_would_not_read(tmp_path):
+    write_template(tmp_path / "plant.xlsx")
+    (tmp_path / "~$plant.xlsx").touch()
+    outcome = run("map", tmp_path / "plant.xlsx")
+    assert (outcome.code, "--out FILE" in outcome.err) == (1, True)
+    assert len(list(tmp_path.iterdir())) == 2

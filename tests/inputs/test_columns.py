@@ -214,3 +214,12 @@ def test_mapping_again_keeps_every_choice_and_sorting_does_no_harm():
 )
 def test_a_choice_that_will_not_do(choices, words):
     assert words in refusal(book(), choices)
+
+
+@pytest.mark.parametrize("header", ["1. Material", datetime(2027, 3, 1)])
+def test_headers_may_begin_with_a_figure_or_be_dates(header):
+    grids = foreign(a=headed(WAREN, "Ware", "2. VK", "3. EK", header))
+    name = header if isinstance(header, str) else "2027-03-01"
+    choices = {key: x for key, x in MEANINGS.items() if key not in ("VK", "EK", "Bedarf")}
+    choices |= {"2. VK": "Price", "3. EK": "Material cost", name: "Demand"}
+    assert read_with(grids, choices | TABLES).problem == PLANT

@@ -151,3 +151,8 @@ def test_a_month_that_differs_between_languages_is_not_guessed():
 @pytest.mark.parametrize("text", ["Mo-Do", "lun-jue", "lundi-jeudi", "ma, di, wo, do", "Пн-Чт"])
 def test_working_days(text):
     assert working_days(text) == {0, 1, 2, 3}
+
+
+def test_a_pair_of_durations_that_may_be_seconds_is_asked_about():
+    rows = with_column(routing("duration_per"), "duration", *[600] * 5)
+    assert said(read(Routing=rows).warnings).count("gives its unit of time") == 2

@@ -36,7 +36,7 @@ def solved(case):
 
 
 def copy_of(case, folder):
-    return Path(shutil.copy(CASES / case, folder))
+    return shutil.copyfile(CASES / case, folder / case)
 
 
 @pytest.mark.parametrize(

@@ -30,10 +30,10 @@ def _map(arguments: Namespace) -> int:
     book = workflow.open_book(arguments.input)
     placement, verdict = workflow.write_columns(book, arguments.columns, arguments.out)
     warn(*placement.notices)
-    flag = " --columns FILE" if arguments.out else ""
+    flag = f" --columns {arguments.out}" if arguments.out else ""
     say(
         verdict,
         f"Saved to {placement.path}: {', '.join(placement.names.values())}.",
-        f"Correct Read as and Unit there, save, and run xl-ipmps solve INPUT{flag}.",
+        f"Correct Read as and Unit there, save, and run: xl-ipmps solve {arguments.input}{flag}",
     )
     return 0

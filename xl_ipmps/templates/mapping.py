@@ -34,6 +34,8 @@ def map_book(book: Book, columns: Grid | None, out: Path | None) -> tuple[list[L
     out = out or (book.columns_path if isinstance(book, FileBook) else None)
     earlier = columns_in(out) if out and out.exists() else None
     tables = list_tables(grids, columns or earlier)
+    if target := out or (book.path if isinstance(book, FileBook) else None):
+        _require_free(target)
     if out is None:
         return tables, book.place([columns_sheet(tables)])
     if out.suffix.lower() not in (".xlsx", ".xlsm"):
@@ -46,9 +48,16 @@ def map_book(book: Book, columns: Grid | None, out: Path | None) -> tuple[list[L
     return tables, _save(out, render([columns_sheet(tables)]))
 
 
-def _save(path: Path, content: bytes) -> Placement:
+def _require_free(path: Path) -> None:
+    """Results would go to a copy, but choices made there would never reach the input."""
     if path.exists() and (obstacle := disk.obstacle(path)):
-        raise SaveError(f"{path.name} {obstacle}.")
+        raise SaveError(
+            f"{path.name} {obstacle}. Free it, or write to another file with --out FILE and solve "
+            "with --columns FILE."
+        )
+
+
+def _save(path: Path, content: bytes) -> Placement:
     try:
         disk.save(path, content, path.read_bytes() if path.exists() else None)
     except (OSError, disk.ChangedMeanwhileError) as fault:

@@ -23,7 +23,7 @@ def workbook_stream(content: bytes) -> bytes:
 
     if not content.startswith(_COMPOUND_FILE):
         return content
-    # Some libraries enter the same sectors for two streams, which Excel does not mind.
+    # Some libraries enter the same sectors for two streams, which other readers do not mind.
     document = CompDoc(content, logfile=io.StringIO(), ignore_workbook_corruption=True)
     for name in ("Workbook", "Book"):
         memory, start, size = document.locate_named_stream(name)
@@ -35,7 +35,7 @@ def workbook_stream(content: bytes) -> bytes:
 def mended(stream: bytes) -> bytes:
     """With the count of texts that the cells need, and with no defined names but ours.
 
-    Excel goes by neither the count nor the names' formulas when it opens a file. xlrd does.
+    xlrd gives up on a wrong count, and on a name whose formula it cannot work out.
     """
     result = bytearray(stream)
     cells = (at for kind, at, _ in _records(stream, 0, to_the_end=True) if kind == _TEXT_CELL)

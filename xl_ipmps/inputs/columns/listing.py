@@ -95,7 +95,10 @@ class _Sheet:
 
     def _read_table(self, table: Table) -> Listed:
         sharing, corner = self._sharing(table), table.header.corner
+        sharing = [t for t in sharing if t.is_matrix or _is_evident(t)] or sharing[:1]
+        table = sharing[0]
         kinds = ", ".join(t.kind.title for t in sharing if t is table or not t.is_matrix)
+        kinds *= table.is_matrix or _is_evident(table)
         lines = [Line("", _size(len(table.body.rows)), kinds)]
         if table.is_matrix:
             units = set(table.chosen_units.values())
@@ -117,7 +120,7 @@ class _Sheet:
         line = Line(heading(column), _samples(sharing[-1].values(column).values()))
         if head in self.errors and column.at != sharing[0].header.span[0]:
             return line._replace(note=self.errors[head])
-        for table in sharing:
+        for table in (table for table in sharing if table.is_matrix or _is_evident(table)):
             if not (read := _field_of(table, column)) or (table.is_matrix and read.holds != "name"):
                 continue
             is_sure = table.header.corner.address == head or head not in self.warnings
@@ -161,6 +164,13 @@ class _Sheet:
             label = self.reader.entries.labels(name)
             if values and isinstance(name, str) and not setting_named(label):
                 yield Line(as_text(name) + A_ROW, _samples(values[:1]), note=UNUSED * is_read)
+
+
+def _is_evident(table: Table) -> bool:
+    """Where reading has failed, a table may have been picked for want of a better one."""
+    header, kind = table.header, table.kind
+    is_named = kind in header.given or likeness(table.page.name, kind)
+    return bool(is_named or kind in header.kinds or not table.log.errors)
 
 
 def _field_of(table: Table, column: Column) -> v.Field | None:

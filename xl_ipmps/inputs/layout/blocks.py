@@ -10,7 +10,9 @@ from itertools import groupby, islice
 from xl_ipmps.cells.area import Area
 from xl_ipmps.cells.grid import Cell, Value
 from xl_ipmps.inputs.layout.page import Page
-from xl_ipmps.inputs.values.numbers import is_numeric
+from xl_ipmps.inputs.values.dates import is_date
+from xl_ipmps.inputs.values.numbers import written
+from xl_ipmps.inputs.values.units import unit_of
 
 _TITLE_ROWS = 10
 _SAMPLE_ROWS = 200
@@ -109,11 +111,20 @@ def _header_row(rows: Rows) -> int | None:
     width = max(len(cells) for _, cells in top)
     for row, cells in top[:-1]:
         if len(cells) * 2 > width:
-            words = sum(not is_numeric(value) for value in cells.values())
-            below = sum(not is_numeric(value) for value in rows[row + 1].values())
+            words, below = (sum(map(_is_word, rows[at].values())) for at in (row, row + 1))
+            if not any(map(is_date, rows[row + 1].values())):  # a column for each week
+                words += sum(map(is_date, cells.values())) * (len(cells) > 2)
             is_header = words == len(cells) or (words > below and words * 3 >= len(cells) * 2)
             return row if is_header else None
     return None
+
+
+def _is_word(value: Value) -> bool:
+    """Text, also where it begins with a figure, as "2nd operation" does."""
+    if not isinstance(value, str) or is_date(value):
+        return False
+    number = written(value)
+    return number is None or bool(number.suffix and not unit_of(number.suffix))
 
 
 def _lies_below(block: Block, other: Block) -> bool:

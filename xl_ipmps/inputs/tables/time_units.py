@@ -60,7 +60,7 @@ def _ask_of_unknown_words(table: Table, column: Column, default: str | None) -> 
         unknown = unit.measure
     if unknown:
         message = f"{quoted(unknown)} in {quoted(label.text)} is no unit of time that we know."
-    elif label.is_strange and not (
+    elif (label.is_strange or _is_in_seconds_somewhere(table, column)) and not (
         unit.is_timed or default or table.unit or _has_units(table, column)
     ):
         message = f"Nothing that we know in {quoted(label.text)} gives its unit of time."
@@ -76,6 +76,13 @@ def _ask_of_unknown_words(table: Table, column: Column, default: str | None) -> 
             f'Put the unit in the header, as in "(min)", or choose it {ON_COLUMNS}.',
             label.text,
         )
+
+
+def _is_in_seconds_somewhere(table: Table, column: Column) -> bool:
+    """frePPLe exports Duration and Duration Per Unit as a bare number of seconds."""
+    keys = {other.label.key for other in table.header.columns}
+    is_its_pair = "duration" in keys and bool(keys & {"durationper", "durationperunit"})
+    return is_its_pair and column.label.key.startswith("duration")
 
 
 def _has_units(table: Table, column: Column) -> bool:
