@@ -7,8 +7,8 @@ from xl_ipmps.excel.plants import Ranges
 from xl_ipmps.plant.errors import Finding, InputError
 from xl_ipmps.plant.plan import Operation, Plan
 from xl_ipmps.plant.problem import Problem
-from xl_ipmps.report.features import calendar_until
-from xl_ipmps.report.machines import in_order
+from xl_ipmps.report.features import has_dates
+from xl_ipmps.report.operations import dates_of, in_order
 
 Rows = list[list[str | float | None]]
 
@@ -35,12 +35,10 @@ def schedule(problem: Problem, plan: Plan) -> Rows:
     """Dates are text that sorts, because a formula cannot give its cells a date format."""
     operations = in_order(plan.operations)
     rows: Rows = [[*SCHEDULE_HEADERS], *map(_schedule_row, operations)]
-    if calendar := calendar_until(problem, plan.makespan):
+    if has_dates(problem, plan.makespan):
         rows[0] += ["Starts at", "Ends at"]
         for row, operation in zip(rows[1:], operations, strict=True):
-            start = calendar.moment(operation.start)
-            end = calendar.moment(operation.end, ending=operation.end > operation.start)
-            row += [moment.isoformat(" ", "minutes") for moment in (start, end)]
+            row += [f"{moment:%Y-%m-%d %H:%M}" for moment in dates_of(problem, operation)[1:]]
     return rows
 
 

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
-from xl_ipmps.plant.calendar import Calendar
+from xl_ipmps.plant.calendar import DAY, Calendar
 from xl_ipmps.plant.problem import Problem
+from xl_ipmps.scheduling.features import Feature, features_of
 
 
 class Features(NamedTuple):
@@ -15,24 +16,44 @@ class Features(NamedTuple):
     twins: bool
     batches: bool
     buying: bool
+    orders: bool
+    dues: bool
+    routes: bool
+    scrap: bool
+    stock: bool
+    sub_assemblies: bool
+    crews: bool
+    progress: bool
 
     @classmethod
     def of(cls, problem: Problem) -> Features:
         """What `problem` uses."""
-        ways = (way for p in problem.products for step in p.steps for way in step.alternatives)
-        return cls(
-            setups=any(c.minutes for c in problem.changeovers) or any(way.setup for way in ways),
-            twins=any(resource.count > 1 for resource in problem.resources),
-            batches=any(product.batches > 1 for product in problem.products),
-            buying=any(product.buy_price is not None for product in problem.products),
-        )
+        if cls not in problem.derived:
+            used, ways = features_of(problem), problem.alternatives
+            stocked = {m.name for m in problem.materials} | {r.material for r in problem.receipts}
+            problem.derived[cls] = cls(
+                setups=any(c.minutes for c in problem.changeovers) or any(w.setup for w in ways),
+                twins=any(resource.count > 1 for resource in problem.resources),
+                batches=any(product.batches > 1 for product in problem.products),
+                buying=any(product.buy_price is not None for product in problem.products),
+                orders=bool(problem.orders),
+                dues=Feature.DUE_DATES in used,
+                routes=Feature.ROUTES in used or any(p.route_name for p in problem.products),
+                scrap=Feature.SCRAP in used,
+                stock=Feature.ON_HAND in used or not stocked.isdisjoint(problem.product),
+                sub_assemblies=Feature.SUB_ASSEMBLIES in used,
+                crews=Feature.CREWS in used or Feature.SETTERS in used,
+                progress=Feature.PROGRESS in used,
+            )
+        return cast(Features, problem.derived[cls])
+
+
+def has_dates(problem: Problem, minute: float) -> bool:
+    """Whether the plant has a calendar whose dates reach as far as one of the plan's minutes."""
+    hours = problem.hours
+    return hours.at(hours.plant.clock(minute, ending=True) + 7 * DAY) is not None
 
 
 def calendar_until(problem: Problem, minute: float) -> Calendar | None:
     """The plant's calendar, if it has one whose dates reach as far as `minute`."""
-    try:
-        if problem.calendar is not None:
-            problem.calendar.moment(minute + problem.calendar.minutes_per_day)
-    except OverflowError:
-        return None
-    return problem.calendar
+    return problem.calendar if has_dates(problem, minute) else None

@@ -8,11 +8,22 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import NamedTuple
 
-from xl_ipmps.cells.area import Area, on_sheet
+from xl_ipmps.cells.area import Area, address, on_sheet
 from xl_ipmps.report import theme
-from xl_ipmps.report.sheet import Formula, Line, Page, Sheet, Span, Style, Value, stored
+from xl_ipmps.report.sheet import (
+    Formula,
+    FormulaRule,
+    Line,
+    Page,
+    Sheet,
+    Span,
+    Style,
+    Value,
+    stored,
+)
 
 _LONGEST_LARGE_FIGURE = 12
+_LATE = "Late"
 
 
 class Figure(NamedTuple):
@@ -109,6 +120,20 @@ def long_table(
     sheet.freeze = (top + 1, 0)
     sheet.page = Page(repeat_rows=(top, top))
     return area
+
+
+def late_column(late: Iterable[bool]) -> Column:
+    """A column to filter on, which `mark_late` colours."""
+    return Column(_LATE, [_LATE if each else None for each in late])
+
+
+def mark_late(sheet: Sheet, area: Area, columns: Sequence[Column]) -> None:
+    """Redden the Order and Late cells of late rows, if the table has a `late_column`."""
+    headers = [column.header for column in columns]
+    if _LATE in headers and area.bottom > area.top:
+        flag = address(area.top + 1, area.left + headers.index(_LATE))
+        marked = (area.body.column(headers.index(header)) for header in ("Order", _LATE))
+        sheet.rules += [FormulaRule(cells, f'${flag}<>""', theme.ALARM) for cells in marked]
 
 
 def notes(

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from xl_ipmps.plant.plan import Operation
 from xl_ipmps.plant.problem import Problem
+from xl_ipmps.report.operations import in_order
 
 MOST_IDLE_MACHINES = 200
 
@@ -22,14 +23,16 @@ class Machine(NamedTuple):
     operations: list[Operation]
 
 
-def in_order(operations: Iterable[Operation]) -> list[Operation]:
-    """Operations as the Schedule numbers them. Ties keep the plan's order, as in the checker."""
-    return sorted(operations, key=lambda operation: (operation.start, operation.end))
-
-
 def machine_label(problem: Problem, resource: str, unit: int) -> str:
     """Lathe, or Lathe #2 where there are several."""
     return f"{resource} #{unit}" if problem.resource[resource].count > 1 else resource
+
+
+def crews_text(problem: Problem, operation: Operation) -> str | None:
+    """The people and tools that an operation holds beside its machine."""
+    names = [machine_label(problem, *crew) for crew in operation.needs]
+    names += [f"{machine_label(problem, *crew)} (set-up)" for crew in operation.setup_needs]
+    return ", ".join(names) or None
 
 
 def machines(problem: Problem, operations: Iterable[Operation]) -> list[Machine]:

@@ -17,7 +17,8 @@ from xl_ipmps.report.gantt.canvas import HEADER, MOST_IN_LEGEND, Canvas, Lane
 from xl_ipmps.report.gantt.chart import draw_fixed_lanes
 from xl_ipmps.report.gantt.colours import MARKS, PALETTE, SETUP, product_colours
 from xl_ipmps.report.gantt.formulas import Row, Workings
-from xl_ipmps.report.machines import in_order, machine_label, machines
+from xl_ipmps.report.machines import machine_label, machines
+from xl_ipmps.report.operations import in_order
 from xl_ipmps.report.schedule import schedule_headers
 from xl_ipmps.report.sheet import FormulaRule, Line, Page, Sheet, Span, Style, Value
 
