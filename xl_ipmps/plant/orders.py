@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Literal
 
 from xl_ipmps.plant.calendar import Moment
 from xl_ipmps.plant.route import Route, Step
 from xl_ipmps.plant.validation import at_least
+
+StepKey = tuple[str | None, str, tuple[tuple[str, int], ...], int, int]
+"""Order, product, `used_in`, batch and step: what names an operation from one plan to the next."""
 
 
 @dataclass(frozen=True)
@@ -48,7 +52,8 @@ class StepOfBatch:
     """A step of `product` in one process batch: of `order`, or with none of its Demand.
 
     Where `product` is a sub-assembly, `used_in` is as in the plan's operations. A `route` of None
-    is the first that has the step and the resource. `unit` is a machine of `resource`.
+    is the first that has the step and the resource. `unit` is a machine of `resource`. `cell` is
+    the sheet and the address that say so, for messages.
     """
 
     product: str
@@ -59,6 +64,12 @@ class StepOfBatch:
     batch: int = 1
     route: str | None = None
     used_in: tuple[tuple[str, int], ...] = ()
+    cell: tuple[str, str] = field(default=("", ""), compare=False, repr=False)
+
+    @property
+    def key(self) -> StepKey:
+        """The same as that of its operation."""
+        return self.order, self.product, self.used_in, self.batch, self.step
 
     @property
     def made_for(self) -> str:
@@ -78,3 +89,4 @@ class Pin(StepOfBatch):
     """Fixes the step's `resource`, the `start` of its run, or both."""
 
     start: Moment | None = None
+    source: Literal["Pins", "Schedule", "Frozen"] = field(default="Pins", compare=False)

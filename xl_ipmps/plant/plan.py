@@ -7,6 +7,8 @@ from dataclasses import dataclass, field, fields
 from datetime import datetime
 from typing import Any, Literal, NamedTuple
 
+from xl_ipmps.plant.orders import StepKey
+
 FORMAT = 2
 """The version of the workbook."""
 JSON_FORMAT = 1
@@ -31,7 +33,8 @@ class Operation:
     `to_start` adds scrap to them. A sub-assembly's `used_in` lists the (product, step) that take
     it, from the product that is sold downwards. `needs` and `setup_needs` are the other
     (resource, unit) that it holds. `clock` has the beginning of the set-up, the start and the end
-    in clock minutes, where the plant has a calendar or closed times.
+    in clock minutes, where the plant has a calendar or closed times. A `running` one was under way
+    before this plan, and keeps its machine.
     """
 
     product: str
@@ -56,6 +59,12 @@ class Operation:
     needs: tuple[tuple[str, int], ...] = ()
     setup_needs: tuple[tuple[str, int], ...] = ()
     clock: tuple[float, float, float] | None = field(default=None, repr=False)
+    running: bool = False
+
+    @property
+    def key(self) -> StepKey:
+        """What names it from one plan to the next."""
+        return self.order, self.product, self.used_in, self.batch, self.step
 
     @property
     def made_for(self) -> str:
@@ -113,7 +122,8 @@ class Plan:
 
     `quantities` are the units made of each product, for orders and Demand, but not as components.
     `from_stock` is the finished stock sold against Demand. `calm_cost` is the lateness and the
-    profit that keeping the last plan's sequences has cost, where that was asked for.
+    profit that keeping the last plan's sequences has cost, where that was asked for. `finished`
+    are the steps with nothing left to do, as the plan that they were done by had them.
     """
 
     quantities: Mapping[str, int]
@@ -134,6 +144,7 @@ class Plan:
     priced: bool = True
     from_stock: Mapping[str, int] = field(default_factory=dict)
     calm_cost: tuple[float, float] | None = None
+    finished: tuple[Operation, ...] = ()
 
     @property
     def status(self) -> Status:

@@ -101,6 +101,12 @@ class Route:
                 needed[feeder] = max(needed[feeder], needed[step.number])
         return needed
 
+    def taking(self, step: int | None) -> int:
+        """The step that takes a component which is listed for `step`: by default, the first."""
+        if step is not None and step in self.step:
+            return step
+        return min(each.number for each in self.steps if not each.after)
+
     def validate(self, owner: str) -> None:
         """Raise ValueError, naming `owner`, unless the steps can be put in order."""
         try:

@@ -50,8 +50,7 @@ class Bill:
         takes: dict[int, dict[str, float]] = defaultdict(lambda: defaultdict(float))
         for row in self._problem.components.get(item.name, ()):
             if row.quantity and row.component in self._stocked:
-                first = min(step.number for step in route.steps if not step.after)
-                at = row.step if row.step is not None and row.step in route.step else first
+                at = route.taking(row.step)
                 takes[at][row.component] += row.quantity * route.started[at]
         return takes
 

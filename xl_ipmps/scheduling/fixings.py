@@ -59,7 +59,8 @@ def refuse(row: StepOfBatch, what: str) -> NoReturn:
     """Raise the InputError that `row` contradicts the plant."""
     table = "Progress" if isinstance(row, StepProgress) else "Pins"
     whose = f"{row.product} for {row.order}" if row.order else row.product
-    raise InputError([Finding(f"Step {row.step} of {whose} {what}.", f"Correct it in {table}.")])
+    message = f"Step {row.step} of {whose} {what}."
+    raise InputError([Finding(message, f"Correct it in {table}.", *row.cell)])
 
 
 def _fits(row: StepOfBatch, route: Route) -> bool:

@@ -92,6 +92,7 @@ def _operation(instance: Instance, v: int, waits: dict[int, Counter[str]]) -> Op
         needs=tuple(names[need.taken][:] for need in needs if not need.setup_only),
         setup_needs=tuple(names[need.taken][:] for need in needs if need.setup_only and op.setup),
         clock=clock,
+        running=bool(op.running),
     )
 
 
