@@ -156,3 +156,9 @@ def test_working_days(text):
 def test_a_pair_of_durations_that_may_be_seconds_is_asked_about():
     rows = with_column(routing("duration_per"), "duration", *[600] * 5)
     assert said(read(Routing=rows).warnings).count("gives its unit of time") == 2
+
+
+@pytest.mark.parametrize("header", ["Minimum kg", "Due kg/h", "Batches kg"])
+def test_kilos_are_never_read_as_pieces_or_minutes(header):
+    reading = read(Products=with_column(PRODUCTS, header, 2))
+    assert (reading.problem, len(reading.left_out)) == (PLANT, 1)

@@ -132,9 +132,16 @@ class Doubts:
     def _column_bears(self, table: Table, column: Column) -> bool:
         values = table.values(column)
         named = [c for c, field in table.used.items() if field.holds == "name"]
-        others = [
-            x for row, x in values.items() if not any(_same(x, table.value(row, c)) for c in named)
-        ]
+        others = list(
+            islice(
+                (
+                    x
+                    for row, x in values.items()
+                    if not any(_same(x, table.value(row, c)) for c in named)
+                ),
+                _SAMPLE,
+            )
+        )
         is_prose = _PROSE.search(column.label.key)
         if not others or is_prose or column in table.repeats:
             return False

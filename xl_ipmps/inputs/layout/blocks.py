@@ -82,8 +82,10 @@ def _free_cells(page: Page, taken: Sequence[Area]) -> Rows:
     for row in page.row_numbers:
         cells = page.rows[row]
         for area in taken:
-            if area.top <= row <= area.bottom:
-                cells = {c: x for c, x in cells.items() if not area.left <= c <= area.right}
+            if cells and area.top <= row <= area.bottom:
+                is_within = area.left <= min(cells) and max(cells) <= area.right
+                beside = () if is_within else cells.items()
+                cells = {c: x for c, x in beside if not area.left <= c <= area.right}
         if cells:
             free[row] = cells
     return free

@@ -177,13 +177,17 @@ def _without_unit(stem: list[str], stated: Unit, unit: Unit) -> Matches:
         return {v.TIME: True}
     if (stated.time or unit.time) in MINUTES or (unit.time and key):
         timed = _literal([*stem, "time"])
-        if found := {f: clear for f, clear in timed.items() if f.holds == "time"}:
+        if found := {
+            f: x for f, x in timed.items() if f.holds == "time" and _is_measured(f, stated)
+        }:
             return found
     return {f: clear for f, clear in _literal(stem).items() if _takes(f, stated)}
 
 
 def _takes(field: Field, unit: Unit) -> bool:
     """Whether the unit suits the field. "Cost per hour" is not a material cost."""
+    if not _is_measured(field, unit):
+        return False
     if field.holds == "money":
         return not unit.is_timed and (field is v.MARGIN or not unit.percent)
     if field.holds == "count":
@@ -191,3 +195,9 @@ def _takes(field: Field, unit: Unit) -> bool:
     if field.holds == "time":
         return not (unit.currency or unit.percent)
     return field.holds == "share" and not unit.is_timed
+
+
+def _is_measured(field: Field, unit: Unit) -> bool:
+    """Whether kilos or litres, if the unit has them, suit the field."""
+    is_quantity = field.holds == "count" and field not in (v.COUNT, v.BATCHES)
+    return not unit.measure or is_quantity or field.holds == "money" or field is v.TIME

@@ -85,6 +85,8 @@ def numbers(
     def read(column: Column) -> dict[int, float]:
         planned = planned_measure(table, conventions.tables)
         unit = header_unit(table, column, field, column.label.unit, planned)
+        if column.label.is_last_resort and not unit.measure and not table.kind.is_needed(field):
+            return {}
         _check_unit(table, column, field, unit)
         if (stated := column.label.unit).measure and stated.scale == (stated.per or 1) == 1:
             table.chosen_units[column] = "per " * (field.holds == "money") + stated.measure

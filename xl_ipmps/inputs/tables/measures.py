@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from xl_ipmps.inputs.layout.header import Column
 from xl_ipmps.inputs.layout.table import Table
-from xl_ipmps.inputs.layout.vocabulary import Field
+from xl_ipmps.inputs.layout.vocabulary import DEMAND, Field, Kind
 from xl_ipmps.inputs.values.text import Unreadable, quoted
 from xl_ipmps.inputs.values.units import MEASURES, Unit
 
@@ -16,16 +16,21 @@ _BY_THE_PIECE = re.compile(r"(?i)\b(?:pcs?|pieces?|each)\b")  # "unit" may be a 
 
 
 def planned_measure(table: Table, tables: Sequence[Table]) -> str | None:
-    """The unit of the first column of quantities that states one. None means pieces."""
+    """The unit that the demand, the orders or the stocks state. None means pieces."""
     stated = (
         column.label.unit.measure
         for other in tables
         if other.kind.quantities_of == table.kind.quantities_of
         for field in other.kind.fields
-        if field.holds == "count"
+        if field.holds == "count" and _sets_the_unit(other.kind, field)
         for column in other.matches.get(field, [])
     )
     return next(filter(None, stated), None)
+
+
+def _sets_the_unit(kind: Kind, field: Field) -> bool:
+    """A Minimum in kilos does not make the Demand beside it kilos too."""
+    return field is DEMAND or kind.is_needed(field) or kind.quantities_of == "materials"
 
 
 def converted(unit: Unit, field: Field, planned: str | None) -> Unit:
@@ -52,8 +57,9 @@ def header_unit(
         return converted(unit, field, planned)
     except Unreadable as fault:
         if table.values(column):
-            was_refused = label.is_last_resort and table.kind.is_needed(field)
-            tell = table.log.error if was_refused else table.log.ask
+            tell = table.log.ask
+            if label.is_last_resort:  # a header that the first release did not know
+                tell = table.log.error if table.kind.is_needed(field) else table.log.leave_out
             message = f"The header is {quoted(label.text)}, {fault.why}."
             tell(table.head(column), message, fault.remedy, label.text)
         return replace(unit, measure=None)
