@@ -75,11 +75,11 @@ def test_value_parsers_give_a_sound_value_or_a_clean_refusal(value, mark):
     with suppress(Unreadable):
         assert step_number(value) >= 0
     with suppress(Unreadable):
-        assert all(1950 <= day.year <= 2200 for day in dates.days(value, None))
+        assert all(1950 <= day.year <= 2200 for day in dates.days_off(value, None)[0])
     with suppress(Unreadable):
         assert week.working_days(value) <= set(range(7))
     with suppress(Unreadable):
-        assert all(0 <= begin < end for begin, end in week.shifts(value))
+        assert all(0 <= begin < end for begin, end in week.Week().add(value, {}).usual)
 
 
 @given(st.integers(0, 10**11), st.sampled_from([",.", ".,", " ,", "'.", "\xa0."]))

@@ -17,7 +17,7 @@ from tests.support.grids import (
     times,
     with_column,
 )
-from xl_ipmps.inputs.values.dates import days
+from xl_ipmps.inputs.values.dates import days_off
 from xl_ipmps.inputs.values.text import Unreadable
 from xl_ipmps.inputs.values.week import working_days
 
@@ -140,12 +140,12 @@ def test_a_price_per_kilo_gives_way_to_the_price():
      "15 марта 2027", "Mon 15 Mar 2027"],
 )  # fmt: skip
 def test_months_and_weekdays_in_dates(text):
-    assert days(text, None) == [date(2027, 3, 15)]
+    assert days_off(text, None)[0] == [date(2027, 3, 15)]
 
 
 def test_a_month_that_differs_between_languages_is_not_guessed():
     with pytest.raises(Unreadable):  # October in Croatia, November in Poland
-        days("15 listopada 2027", None)
+        days_off("15 listopada 2027", None)[0]
 
 
 @pytest.mark.parametrize("text", ["Mo-Do", "lun-jue", "lundi-jeudi", "ma, di, wo, do", "Пн-Чт"])

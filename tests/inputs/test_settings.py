@@ -120,7 +120,7 @@ def test_a_setting_given_twice_must_agree():
 
 
 def test_a_later_format_is_refused_before_anything_else():
-    assert "Upgrade xl-ipmps" in error(Settings=settings(["Format", 2]), Products=None)
+    assert "Upgrade xl-ipmps" in error(Settings=settings(["Format", 3]), Products=None)
 
 
 @pytest.mark.parametrize(
@@ -173,7 +173,6 @@ def test_shifts(text, hours):
         (["Shifts", "9-5"], "morning and afternoon are unclear"),
         (["Shifts", "1-5pm"], "morning and afternoon are unclear"),
         (["Shifts", 2], "Enter clock times"),
-        (["Shifts", "6-15, 14-22"], "the shifts overlap"),
         (["Working days", "T"], "Enter days such as Mon-Fri"),
         (["Holidays", "2027-03-02, Easter"], "Enter dates"),
     ],

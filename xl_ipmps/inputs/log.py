@@ -25,6 +25,7 @@ class Log:
         self.warnings: dict[Finding, None] = {}
         self.notes: dict[Finding, None] = {}
         self.left_out: dict[Finding, None] = {}
+        self.sheets: list[str] = []  # the order in which errors are told
         self.is_older = True  # until the input says Format 2 or later
 
     def error(self, place: Place, message: str, remedy: str, value: Value | None = None) -> None:
@@ -82,7 +83,8 @@ class Log:
         """Raise every error so far, sheet by sheet from the top, if there is any."""
         if not self.errors:
             return
-        sheets = {sheet: n for n, sheet in enumerate(dict.fromkeys(f.sheet for f in self.errors))}
+        named = dict.fromkeys(["", *self.sheets, *(finding.sheet for finding in self.errors)])
+        sheets = {sheet: n for n, sheet in enumerate(named)}
         findings = by_cause(sorted(self.errors, key=lambda f: (sheets[f.sheet], self.errors[f])))
         if (untold := len(findings) - MOST_FINDINGS) > 0:
             more = Finding(f"There are {untold:,} more errors.", "Mend these and check again.")

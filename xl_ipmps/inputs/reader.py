@@ -30,6 +30,8 @@ from xl_ipmps.inputs.tables.names import Names
 from xl_ipmps.inputs.tables.plant import read_plant
 from xl_ipmps.inputs.tables.plausibility import check_periods, warn_of_tiny_capacities
 from xl_ipmps.inputs.tables.scenarios import read_scenarios
+from xl_ipmps.inputs.tables.shifts import read_patterns
+from xl_ipmps.inputs.tables.supplies import with_supplies
 from xl_ipmps.inputs.values.text import header_key, listed, name_key, quoted
 from xl_ipmps.plant.problem import Problem
 
@@ -107,6 +109,7 @@ class Reader:
             survey = Survey(pages, labels, {**assigned, **self.assigned}, self.applied.given)
         tables = locate(survey, entries, log)
         self.present = tables.present
+        log.sheets = [page.grid.name for page in (*entries.pages, *(t.page for t in self.present))]
         by_hand.check_mapped_headers(entries, self.present)
         problem = _problem(tables, entries, labels)
         _note_reading(pages, tables, entries)
@@ -142,6 +145,8 @@ def _problem(tables: Tables, entries: Entries, labels: Labels) -> Problem:
     log = entries.log
     conventions = Conventions(tables.present)
     values.read_conventions(entries, conventions)
+    if patterns := tables.get(v.SHIFT_PATTERNS):
+        conventions.patterns = read_patterns(patterns)
     read_calendar(entries, conventions)
     expense = values.operating_expense(entries, conventions)
     settings = values.solve_settings(entries, conventions)
@@ -171,7 +176,11 @@ def _problem(tables: Tables, entries: Entries, labels: Labels) -> Problem:
         conventions.calendar,
         scenarios or (),
         settings,
+        downtime=plant.hours.downtime,
+        extra_hours=plant.hours.extra_hours,
     )
+    problem = with_supplies(problem, tables, conventions)
+    log.raise_errors()
     warn_of_tiny_capacities(problem, resources)
     return problem
 

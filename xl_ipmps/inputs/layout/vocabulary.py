@@ -139,6 +139,12 @@ STAND_INS = Field(
     "alternative resource, alternative work center, alternative machine, alternate resource, "
     "alternate work center, alternate machine",
 )
+SHIFTS = Field(
+    "Shifts", "text", "shift, shift times, shift pattern, opening hours", "calendar, pattern"
+)
+WORKING_DAYS = Field("Working days", "text", "work days, working week, weekdays", "days, day")
+EFFICIENCY = Field("Efficiency", "share", "time efficiency, efficiency factor, efficiency rate")
+KIND = Field("Kind", "text", "resource kind", "type, resource type, constraint type")
 
 STEP = Field(
     "Step",
@@ -203,6 +209,62 @@ SCENARIO = Field("Scenario", "name", "scenario name, what if, case", "name")
 CHANGE = Field("Change", "name", "what, field, parameter, what changes")
 OF = Field("Of", "name", "for, target, applies to, product or resource", "product, resource, item")
 
+PATTERN = Field(
+    "Pattern", "name", _identified("shift pattern, calendar"), "shift name, shift, name"
+)
+HOURS = Field("Hours", "text", "shifts, shift times, shift hours, working hours, times")
+BEGIN = Field(
+    "From",
+    "time",
+    "start, begin, start time, start date, from date, date from, from time, work from",
+)
+END = Field(
+    "To", "time", "end, until, finish, end time, end date, to date, date to, to time, work to"
+)
+MACHINE = Field("Which", "count", "which machine, which one")
+DATE = Field(
+    "Date",
+    "time",
+    "due, due date, delivery date, receipt date, expected date, expected receipt date, arrival, "
+    "arrival date, expected arrival, eta, scheduled date, available from",
+    "day, when, time",
+)
+MATERIAL = Field(
+    "Material",
+    "name",
+    _identified("material, raw material, component, ingredient, item, part, product, sku"),
+    _ANY_NAME,
+)
+STOCK = Field(
+    "Stock",
+    "count",
+    "in stock, on hand, quantity on hand, on hand quantity, inventory, opening stock, stock level, "
+    "stock quantity, available, available quantity, balance",
+    "quantity, amount, limit",
+)
+PARENT = Field(
+    "Product",
+    "name",
+    _identified("parent, parent item, parent part, assembly, product assembly, finished good"),
+    _identified("item, sku, part, article"),
+)
+COMPONENT = Field(
+    "Component",
+    "name",
+    _identified("component, component item, child, child item, ingredient, raw material"),
+    _identified("material, item, part"),
+)
+AMOUNT = Field(
+    "Quantity",
+    "count",
+    "quantity per, quantity per assembly, per assembly quantity, component quantity, required "
+    "quantity, usage, outstanding quantity, open quantity",
+    "amount, order quantity, ordered quantity",
+)
+MEASURE = Field(
+    "Unit", "text", "uom, unit of measure, unit of measure code, unit measure code, base unit"
+)
+
 _CHANGES = (
     *("Price", "Material cost", "Demand", "Minimum", "Transfer batch", "Batches", "Buy price"),
     *("Capacity", "Count", "Operating expense"),
@@ -249,8 +311,12 @@ RESOURCES = Kind(
         Shown(CAPACITY, "min", "minutes",
               "The working minute by which it must have finished. A 40-hour week is 2,400."),
         Shown(COUNT, "machines", "whole", "Identical machines of that capacity. Empty: 1.", 1),
+        Shown(SHIFTS, "", "text",
+              "Its own hours, such as 06:00-14:00, or a shift pattern. Empty: the plant's."),
+        Shown(WORKING_DAYS, "", "text", "Its own days, such as Mon-Sat. Empty: the plant's."),
+        Shown(EFFICIENCY, "%", "share", "Divides its run times. Empty: 100%."),
     ),
-    extras=(SETUP, STAND_INS, UNIT, SETUP_UNIT),
+    extras=(SETUP, STAND_INS, KIND, UNIT, SETUP_UNIT),
     most_rows=limits.MOST_RESOURCES,
 )
 ROUTING = Kind(
@@ -316,8 +382,91 @@ SCENARIOS = Kind(
     ),
     most_rows=limits.MOST_SCENARIO_ROWS,
 )
+_PERIOD = (
+    _A_RESOURCE,
+    Shown(BEGIN, "min or date", "moment", "A date with its clock time, or a whole day."),
+    Shown(END, "min or date", "moment", "A date with its clock time, or a whole day."),
+    Shown(MACHINE, "", "whole", "Which of its identical machines, such as 2. Empty: all.", 1),
+)
+DOWNTIME = Kind(
+    "Downtime",
+    "Optional. When a resource is closed: maintenance, a breakdown, leave.",
+    "maintenance, planned downtime, planned maintenance, outages, breakdowns, absences",
+    needs=((RESOURCE,), (BEGIN, DATE), (END, DATE)),
+    shown=_PERIOD,
+    most_rows=limits.MOST_PERIODS,
+    by_name=True,
+)
+EXTRA_HOURS = Kind(
+    "Extra hours",
+    "Optional. When a resource works outside its shifts.",
+    "overtime, extra shifts",
+    needs=DOWNTIME.needs,
+    shown=_PERIOD,
+    most_rows=limits.MOST_PERIODS,
+    by_name=True,
+)
+SHIFT_PATTERNS = Kind(
+    "Shift patterns",
+    "Optional. Hours with a name, which Shifts can then use.",
+    "shifts, shift models, shift calendars",
+    needs=((PATTERN,), (HOURS, BEGIN)),
+    shown=(
+        Shown(PATTERN, "", "text", "A name, such as Two shifts. Rows with one name add up."),
+        Shown(HOURS, "", "text", "Such as Mon-Thu 08:00-17:30, Fri 08:00-14:00."),
+    ),
+    extras=(WORKING_DAYS, END),
+    most_rows=limits.MOST_SETTINGS,
+    by_name=True,
+)
+MATERIALS = Kind(
+    "Materials",
+    "Optional. What is in stock. A component that is not listed has no limit.",
+    "raw materials, stock, inventory, product inventory, ingredients, components",
+    needs=((MATERIAL,), (STOCK,)),
+    shown=(
+        Shown(MATERIAL, "", "text", "A name of its own."),
+        Shown(STOCK, "", "number", "How much there is at the start."),
+    ),
+    extras=(MEASURE,),
+    most_rows=limits.MOST_SUPPLIES,
+    by_name=True,
+    quantities_of="materials",
+)
+RECEIPTS = Kind(
+    "Receipts",
+    "Optional. Materials that are on their way.",
+    "scheduled receipts, material receipts, purchase orders, purchases, incoming",
+    needs=((MATERIAL,), (AMOUNT,), (DATE,)),
+    shown=(
+        Shown(MATERIAL, "", "text", "A name from the Materials sheet."),
+        Shown(AMOUNT, "", "number", "How much arrives."),
+        Shown(DATE, "min or date", "moment", "It can be used from then on."),
+    ),
+    extras=(MEASURE,),
+    most_rows=limits.MOST_SUPPLIES,
+    by_name=True,
+    quantities_of="materials",
+)
+BILL = Kind(
+    "Bill of materials",
+    "Optional. What each product is made of.",
+    "bom, bills of materials, bom lines, recipes, product structure",
+    needs=((PARENT,), (COMPONENT,), (AMOUNT,)),
+    shown=(
+        Shown(PARENT, "", "product", "A name from the Products sheet."),
+        Shown(COMPONENT, "", "text", "A material, or a sub-assembly: a product with a route."),
+        Shown(AMOUNT, "", "number", "How much one unit of the product takes."),
+        Shown(STEP, "", "whole", "The step that takes it. Empty: the first."),
+    ),
+    extras=(MEASURE,),
+    most_rows=limits.MOST_SUPPLIES,
+    by_name=True,
+    quantities_of="materials",
+)
 # fmt: on
 
 MAIN = (PRODUCTS, RESOURCES, ROUTING)
-KINDS = (*MAIN, SETTINGS, CHANGEOVERS, SCENARIOS)
+_CLOCK_AND_SUPPLIES = (DOWNTIME, EXTRA_HOURS, SHIFT_PATTERNS, MATERIALS, RECEIPTS, BILL)
+KINDS = (*MAIN, SETTINGS, CHANGEOVERS, SCENARIOS, *_CLOCK_AND_SUPPLIES)
 OPTIONAL = tuple(kind for kind in KINDS if kind not in (*MAIN, SETTINGS))

@@ -2,20 +2,23 @@
 
 from __future__ import annotations
 
+import re
 from contextlib import nullcontext
 from dataclasses import replace
-from datetime import datetime
+from datetime import date, datetime
 
 from xl_ipmps.inputs.settings import names
-from xl_ipmps.inputs.settings.entries import Entries
+from xl_ipmps.inputs.settings.entries import Entries, Entry
 from xl_ipmps.inputs.settings.values import each, one
 from xl_ipmps.inputs.tables.conventions import Conventions
 from xl_ipmps.inputs.values import dates, week
 from xl_ipmps.inputs.values.durations import WorkingTime
-from xl_ipmps.inputs.values.text import Unreadable
+from xl_ipmps.inputs.values.public_holidays import public_holidays
+from xl_ipmps.inputs.values.text import Unreadable, as_text
 from xl_ipmps.plant.calendar import Calendar
 
 _ANY_DAY = datetime(2000, 1, 1)
+_COUNTRY_FIRST = re.compile(r"([^\d;]+?)(?: ?[,;+] ?(\d.*))?|([A-Z]{2}-\d+)")
 
 
 def read_calendar(entries: Entries, conventions: Conventions) -> None:
@@ -28,16 +31,17 @@ def read_calendar(entries: Entries, conventions: Conventions) -> None:
     start = one(entries, names.START_DATE, lambda entry: dates.moment(entry.value, order))
     # With no start date, "Shifts: 2" is the planner's own note and no reason to stop.
     with nullcontext() if starts else log.on_trial():
-        calendar = _working_week(entries, Calendar(start or _ANY_DAY))
-        holidays = each(entries, names.HOLIDAYS, lambda entry: dates.days(entry.value, order))
+        calendar = _working_week(entries, Calendar(start or _ANY_DAY), conventions)
+        calendar = _with_holidays(entries, calendar, order)
         is_sound = len(log.errors) == (errors_before if starts else 0)
     if starts or (is_sound and entries.of(names.SHIFTS)):
-        day = calendar.minutes_per_day
-        conventions.working = WorkingTime(day, day * len(calendar.working_days))
+        own = dict(calendar.day_shifts)
+        shifts = [span for day in calendar.working_days for span in own.get(day, calendar.shifts)]
+        weekly = sum(end - begin for begin, end in shifts)
+        conventions.working = WorkingTime(calendar.minutes_per_day, weekly)
     if start and is_sound:
-        off = tuple(sorted({day for _, found in holidays for day in found}))
-        conventions.calendar = replace(calendar, holidays=off)
-        log.note(starts[0].cell, _described(conventions.calendar))
+        conventions.calendar = calendar
+        log.note(starts[0].cell, _described(calendar))
     for setting in () if starts else names.LISTS:
         for entry in entries.of(setting)[:1]:
             log.warn(
@@ -47,30 +51,54 @@ def read_calendar(entries: Entries, conventions: Conventions) -> None:
             )
 
 
-def _working_week(entries: Entries, calendar: Calendar) -> Calendar:
+def _working_week(entries: Entries, calendar: Calendar, conventions: Conventions) -> Calendar:
     if days := each(entries, names.WORKING_DAYS, lambda entry: week.working_days(entry.value)):
         calendar = replace(calendar, working_days=tuple(sorted({d for _, x in days for d in x})))
-    if shifts := each(entries, names.SHIFTS, lambda entry: week.shifts(entry.value)):
-        try:
-            return replace(calendar, shifts=week.in_order(s for _, typed in shifts for s in typed))
-        except ValueError:
-            entry = shifts[-1][0]
-            fault = Unreadable("and the shifts overlap", "End each shift before the next begins.")
-            entries.log.unreadable(entry.cell, "Shifts", entry.value, fault)
-    return calendar
+    typed = week.Week()
+    found = each(entries, names.SHIFTS, lambda entry: typed.add(entry.value, conventions.patterns))
+    if not found:
+        return calendar
+    entry, with_hours = found[-1][0], typed.open_days(calendar.working_days)
+    worked = tuple(day for day in with_hours if not days or day in calendar.working_days)
+    if not worked:
+        fault = Unreadable("so the plant is never open", "Give hours for its Working days.")
+        entries.log.unreadable(entry.cell, "Shifts", entry.value, fault)
+        return calendar
+    if days and (odd := {*with_hours} ^ {*calendar.working_days}):
+        message = f"Shifts and Working days disagree on {week.days_text(odd)}: the plant is closed."
+        entries.log.warn(
+            entry.cell, message, "Make them agree, or clear Working days.", entry.value
+        )
+    shifts, day_shifts = typed.shifts()
+    return replace(calendar, working_days=worked, shifts=shifts, day_shifts=day_shifts)
 
 
-def _described(calendar: Calendar) -> str:
-    first = calendar.moment(0)
-    days = ", ".join(week.DAYS[day][:3].title() for day in calendar.working_days)
-    shifts = ", ".join("-".join(map(_clock, shift)) for shift in calendar.shifts)
-    holidays = len(calendar.holidays)
-    return (
-        f"The plan starts on {first:%Y-%m-%d at %H:%M}. The plant works {days}, {shifts}: "
-        f"{calendar.minutes_per_day:g} minutes a day"
-        + (f", with {holidays} holiday{'s' * (holidays > 1)}." if holidays else ".")
+def _with_holidays(entries: Entries, calendar: Calendar, order: dates.Order | None) -> Calendar:
+    def parser(entry: Entry) -> tuple[list[date], list[dates.Closed]]:
+        match = _COUNTRY_FIRST.fullmatch(as_text(entry.value))
+        public = match and public_holidays(match[1] or match[3], calendar.start.date())
+        if not match or public is None:
+            try:
+                return dates.days_off(entry.value, order)
+            except Unreadable as fault:
+                country = " For public holidays enter a country, such as Germany or DE-BY."
+                raise Unreadable(fault.why, fault.remedy + country * bool(match)) from None
+        whole, parts = dates.days_off(match[2], order) if match[2] else ([], [])
+        return [*public, *whole], parts
+
+    found = [days for _, days in each(entries, names.HOLIDAYS, parser)]
+    return replace(
+        calendar,
+        holidays=tuple(sorted({day for whole, _ in found for day in whole})),
+        closed=tuple(sorted({part for _, parts in found for part in parts})),
     )
 
 
-def _clock(minutes: float) -> str:
-    return f"{int(minutes) // 60 % 24:02}:{int(minutes) % 60:02}"
+def _described(calendar: Calendar) -> str:
+    hours = week.hours_text(calendar.working_days, calendar.shifts, calendar.day_shifts)
+    holidays = len(calendar.holidays) + len(calendar.closed)
+    return (
+        f"The plan starts on {calendar.moment(0):%Y-%m-%d at %H:%M}. The plant works {hours}"
+        + f": {calendar.minutes_per_day:g} minutes a day" * (not calendar.day_shifts)
+        + (f", with {holidays} holiday{'s' * (holidays > 1)}." if holidays else ".")
+    )

@@ -12,7 +12,9 @@ from xl_ipmps.inputs.layout.table import Table
 from xl_ipmps.inputs.values.dates import Order, date_orders
 from xl_ipmps.inputs.values.durations import WorkingTime
 from xl_ipmps.inputs.values.numbers import decimal_marks, written
+from xl_ipmps.inputs.values.week import Week
 from xl_ipmps.plant.calendar import Calendar
+from xl_ipmps.plant.hours import Hours
 
 MarkOf = Callable[[Value], str | None]
 
@@ -22,6 +24,7 @@ class Conventions:
     """Filled in from Settings before any other table is read.
 
     `has_start_date` also holds where a fault in the calendar has left `calendar` empty.
+    `patterns` are the named shifts, by key. `hours` follow once the resources have been read.
     """
 
     tables: Sequence[Table]
@@ -32,6 +35,9 @@ class Conventions:
     working: WorkingTime = field(default_factory=WorkingTime)
     calendar: Calendar | None = None
     has_start_date: bool = False
+    needs_capacity: bool = True
+    patterns: dict[str, Week] = field(default_factory=dict)
+    hours: Hours | None = None
 
     def marks(
         self,

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from datetime import datetime, time, timedelta
+from datetime import datetime
 
 from xl_ipmps.cells.dates import DAY_ZERO
 from xl_ipmps.cells.grid import Value
@@ -16,7 +16,8 @@ from xl_ipmps.inputs.tables.times import TimeColumn
 from xl_ipmps.inputs.values import dates
 from xl_ipmps.inputs.values.numbers import plain_number, rounded
 from xl_ipmps.inputs.values.text import Unreadable, quoted
-from xl_ipmps.plant.calendar import DAY
+from xl_ipmps.plant.calendar import Moment
+from xl_ipmps.plant.problem import Problem, Resource
 
 _SERIALS = range(36_526, 73_051)  # Excel's numbers for the days from 2000 to 2099
 
@@ -24,21 +25,31 @@ _SERIALS = range(36_526, 73_051)  # Excel's numbers for the days from 2000 to 20
 def moments(
     table: Table, field: Field, conventions: Conventions, *, is_end: bool = False
 ) -> dict[int, float]:
-    """A field in working minutes. Where it `is_end`, a day with no clock time counts in full."""
+    """A field in the plan's minutes. Where it `is_end`, a day with no clock time counts in full."""
+    found = dated(table, field, conventions)
+    hours = conventions.hours or Problem((), (Resource(""),), calendar=conventions.calendar).hours
+    return {
+        row: rounded(hours.minute(x, ending=is_end)) if isinstance(x, datetime) else x
+        for row, x in found.items()
+    }
 
-    def read(column: Column) -> dict[int, float]:
+
+def dated(table: Table, field: Field, conventions: Conventions) -> dict[int, Moment]:
+    """A field as it is given: dates, or minutes. A cell that cannot be read gives NaN."""
+
+    def read(column: Column) -> dict[int, Moment]:
         values = table.values(column)
-        dated = {row: x for row, x in values.items() if _is_dated(x, column, conventions)}
-        undated = {row: value for row, value in values.items() if row not in dated}
-        found = TimeColumn(table, column, field, conventions).read(undated)
+        days = {row: x for row, x in values.items() if _is_dated(x, column, conventions)}
+        undated = {row: value for row, value in values.items() if row not in days}
+        found: dict[int, Moment] = {**TimeColumn(table, column, field, conventions).read(undated)}
         _ask_of_compact_dates(table, column, field, undated)
-        if dated:
+        if days:
             table.chosen_units[column] = "dates" * (not undated)
             table.units[column] = "dates" + f" and {table.units[column]}" * bool(undated)
-        order = conventions.order(dated.values())
-        for row, value in dated.items():
+        order = conventions.order(days.values())
+        for row, value in days.items():
             try:
-                found[row] = _minute(dates.moment(value, order), is_end, conventions)
+                found[row] = _dated(value, order, conventions)
             except Unreadable as fault:
                 table.log.unreadable(table.cell(row, column), field.title, value, fault)
                 found[row] = math.nan
@@ -78,15 +89,13 @@ def _is_dated(value: Value, column: Column, conventions: Conventions) -> bool:
     return abs(number - (calendar.start - DAY_ZERO).days) < 366
 
 
-def _minute(moment: datetime, is_end: bool, conventions: Conventions) -> float:
-    calendar = conventions.calendar
-    if calendar is None:
-        if conventions.has_start_date:
-            return math.nan
-        raise Unreadable(
-            "which is a date, but the plan has no calendar",
-            "Add the setting Start date, or enter working minutes from the start of the plan.",
-        )
-    if is_end and moment.time() == time():
-        moment += timedelta(minutes=max(DAY, calendar.shifts[-1][1]))
-    return rounded(calendar.minute(moment))
+def _dated(value: Value, order: dates.Order | None, conventions: Conventions) -> Moment:
+    moment = dates.moment(value, order)
+    if conventions.calendar:
+        return moment
+    if conventions.has_start_date:
+        return math.nan
+    raise Unreadable(
+        "which is a date, but the plan has no calendar",
+        "Add the setting Start date, or enter working minutes from the start of the plan.",
+    )

@@ -12,6 +12,7 @@ from xl_ipmps.inputs.layout.header import Column
 from xl_ipmps.inputs.layout.table import Table, sound
 from xl_ipmps.inputs.layout.vocabulary import Field
 from xl_ipmps.inputs.log import Log
+from xl_ipmps.inputs.tables.named_rows import name_of
 from xl_ipmps.inputs.values.text import Unreadable, name_key, nearest, quoted
 
 _MOST_SUGGESTIONS = 25  # each compares a name with all others
@@ -83,6 +84,28 @@ class Link(NamedTuple):
 def best_name_column(table: Table, field: Field) -> Column:
     """The column of names, where nothing refers to them."""
     return min(table.candidates(field), key=lambda column: _doubt(table, column, field))
+
+
+def name_column(table: Table, field: Field, names: Names) -> Column:
+    """Of the columns that could hold a field, use the one that has most of `names`."""
+
+    def merit(column: Column) -> tuple[bool, bool, int]:
+        known = sum(bool(names.find(value)) for value in table.values(column).values())
+        is_vague = not table.is_clear(column, field)
+        return known * 2 <= len(table.values(column)), is_vague, column.at
+
+    return table.use(field, min(table.candidates(field), key=merit))
+
+
+def open_names(table: Table, column: Column, names: Names) -> dict[int, str]:
+    """By row, one of `names` or else a new name, spelt as where it first stands."""
+    spelling: dict[str, str] = {}
+
+    def parser(value: Value) -> str:
+        return names.find(value) or spelling.setdefault(name_key(value), name_of(value))
+
+    found = table.parse(column, column.label.text, parser, "")
+    return {row: name for row, name in found.items() if name}
 
 
 def link(owner: Table, user: Table, field: Field, options: Sequence[Link]) -> Link:

@@ -16,12 +16,14 @@ from xl_ipmps.inputs.tables.conventions import Conventions
 from xl_ipmps.inputs.tables.matrix_routing import MatrixRouting
 from xl_ipmps.inputs.tables.named_rows import named_rows
 from xl_ipmps.inputs.tables.names import Link, Names, best_name_column, link
+from xl_ipmps.inputs.tables.periods import read_hours
 from xl_ipmps.inputs.tables.products import Products, read_products
 from xl_ipmps.inputs.tables.resources import Resources, read_resources
 from xl_ipmps.inputs.tables.route import Route
 from xl_ipmps.inputs.tables.routing import listed_resources, read_routing
 from xl_ipmps.inputs.tables.routing_rows import step_owners
 from xl_ipmps.inputs.values.text import Unreadable, as_text, name_key
+from xl_ipmps.plant.problem import Problem
 
 
 @dataclass
@@ -75,6 +77,7 @@ class Plant:
     routes: Mapping[int, Route]
     product_names: Names
     resource_names: Names
+    hours: Problem
 
 
 def read_plant(tables: Tables, labels: Labels, conventions: Conventions) -> Plant:
@@ -86,11 +89,12 @@ def read_plant(tables: Tables, labels: Labels, conventions: Conventions) -> Plan
     product_rows = goods.named_rows(reader.headings(of_products=True), routing)
     resource_rows = machines.named_rows(reader.headings(of_products=False), routing)
     products = resources = None
-    if tables.products:
-        products = read_products(tables.products, product_rows, conventions)
     if tables.resources:
         beside = routing.header.columns if routing else ()
         resources = read_resources(tables.resources, resource_rows, conventions, beside)
+    hours = read_hours(tables, resources.build() if resources else (), conventions)
+    if tables.products:
+        products = read_products(tables.products, product_rows, conventions)
     route_names = _route_names(goods, product_rows)
     owners, resource_names = (
         goods.names(route_names.values()),
@@ -101,7 +105,9 @@ def read_plant(tables: Tables, labels: Labels, conventions: Conventions) -> Plan
     if products and routing:
         routing.refuse_if_over(sum(len(route.steps) for route in by_row.values()))
         _check_routes(products, by_row, owners, goods)
-    return Plant(products, resources, by_row, goods.names(product_rows.values()), resource_names)
+    return Plant(
+        products, resources, by_row, goods.names(product_rows.values()), resource_names, hours
+    )
 
 
 class _LongReader:

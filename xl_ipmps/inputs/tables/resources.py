@@ -2,18 +2,23 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from xl_ipmps.cells.grid import Value
 from xl_ipmps.inputs.layout import vocabulary as v
 from xl_ipmps.inputs.layout.header import Column
 from xl_ipmps.inputs.layout.table import Table
 from xl_ipmps.inputs.limits import MOST_MACHINES
 from xl_ipmps.inputs.tables import amounts
 from xl_ipmps.inputs.tables.conventions import Conventions
-from xl_ipmps.inputs.tables.times import minutes
-from xl_ipmps.inputs.values.numbers import plain_number
-from xl_ipmps.inputs.values.text import quoted
+from xl_ipmps.inputs.tables.quantities import NO_LIMIT
+from xl_ipmps.inputs.tables.shifts import with_own_hours
+from xl_ipmps.inputs.tables.times import TimeColumn, minutes
+from xl_ipmps.inputs.values.numbers import is_numeric, plain_number, rounded
+from xl_ipmps.inputs.values.text import Unreadable, is_dash, name_key, quoted
+from xl_ipmps.inputs.values.units import Unit
 from xl_ipmps.plant.problem import Resource
 
 # Headers that only Odoo's or Business Central's exports have. Their Capacity is not a time.
@@ -25,17 +30,18 @@ _ERP_MARKS = frozenset(
     )
 )
 _FEW_MINUTES = 60
+_BEST_EFFICIENCY = 5  # a bare number above it is a percentage
 
 
 @dataclass
 class Resources:
-    """Every column by row. A number that could not be read is NaN."""
+    """`by_row` has a stand-in for each value that could not be read."""
 
     table: Table
     names: Mapping[int, str]
     capacities: Mapping[int, float]
-    counts: Mapping[int, float]
     setups: Mapping[int, float]
+    by_row: Mapping[int, Resource]
 
     @property
     def default_setups(self) -> dict[str, float]:
@@ -43,10 +49,7 @@ class Resources:
         return {name: self.setups[row] for row, name in self.names.items() if row in self.setups}
 
     def build(self) -> tuple[Resource, ...]:
-        return tuple(
-            Resource(name, self.capacities[row], int(self.counts.get(row, 1)))
-            for row, name in self.names.items()
-        )
+        return tuple(self.by_row.values())
 
 
 def read_resources(
@@ -54,13 +57,83 @@ def read_resources(
 ) -> Resources:
     """`beside` has the routing's columns, which may tell which system the data came from."""
     _set_aside_erp_capacity(table, beside)
-    capacities = minutes(table, v.CAPACITY, conventions)
-    table.require(v.CAPACITY, capacities, "Enter the minutes that it can work, such as 2400.")
+    _tell_days_from_capacity(table, conventions)
+    capacities = dict.fromkeys(names, math.inf) | _capacities(table, conventions)
     counts = amounts.counts(table, v.COUNT, conventions, 1, MOST_MACHINES)
     if (column := table.column(v.COUNT)) and not table.is_clear(column, v.COUNT):
         message = f"{quoted(column.label.text)} was read as the number of identical machines."
         table.log.warn(table.head(column), message, "Head it Count if so, and rename it if not.")
-    return Resources(table, names, capacities, counts, minutes(table, v.SETUP, conventions))
+    efficiencies = _efficiencies(table, conventions)
+    by_row = {
+        row: Resource(
+            name,
+            _or(capacities[row], math.inf),
+            int(_or(counts.get(row, 1), 1)),
+            efficiency=_or(efficiencies.get(row, 1.0), 1.0),
+        )
+        for row, name in names.items()
+    }
+    setups = minutes(table, v.SETUP, conventions)
+    return Resources(table, names, capacities, setups, with_own_hours(table, by_row, conventions))
+
+
+def _or(number: float, instead: float) -> float:
+    return instead if math.isnan(number) else number
+
+
+def _capacities(table: Table, conventions: Conventions) -> dict[int, float]:
+    def read(column: Column) -> dict[int, float]:
+        values = table.values(column)
+        free = {row for row, x in values.items() if name_key(x) in NO_LIMIT}
+        limited = {row: x for row, x in values.items() if row not in free}
+        found = TimeColumn(table, column, v.CAPACITY, conventions).read(limited)
+        return found | dict.fromkeys(free, math.inf)
+
+    capacities = table.read(v.CAPACITY, read)
+    if conventions.needs_capacity:
+        remedy = 'Enter the minutes that it can work, such as 2400, or "unlimited".'
+        table.require(v.CAPACITY, capacities, remedy)
+    return capacities
+
+
+def _tell_days_from_capacity(table: Table, conventions: Conventions) -> None:
+    """A column of Days is a capacity where it holds numbers, and there is no other, or no calendar."""
+    capacities, days = table.matches.get(v.CAPACITY, []), table.matches.get(v.WORKING_DAYS, [])
+    for column in [column for column in days if column in capacities]:
+        is_length = all(map(is_numeric, table.values(column).values())) and table.values(column)
+        is_alone = len(capacities) == 1 and (table.log.is_older or v.SHIFTS not in table.matches)
+        if is_length and (is_alone or not conventions.has_start_date):
+            days.remove(column)
+        else:
+            capacities.remove(column)
+
+
+def _efficiencies(table: Table, conventions: Conventions) -> dict[int, float]:
+    """85% may be written 0.85 or, as in Odoo, 85."""
+
+    def parser(value: Value, mark: str | None, unit: Unit) -> float:
+        if is_dash(value):
+            return amounts.NOT_GIVEN
+        remedy = "Enter a percentage above 0, such as 85%."
+        if (found := amounts.percentage(value, mark)) is None:
+            found = amounts.number(value, mark, remedy)
+            found = rounded(found / 100) if found > _BEST_EFFICIENCY else found
+        if not 0.001 <= found <= 100:
+            raise Unreadable("", remedy)
+        return found
+
+    if not table.log.is_older:
+        return amounts.numbers(table, v.EFFICIENCY, conventions, parser)
+    with table.log.on_trial():
+        found = amounts.numbers(table, v.EFFICIENCY, conventions, parser)
+    if set(found.values()) - {1} and (column := table.column(v.EFFICIENCY)):
+        table.log.leave_out(
+            table.head(column),
+            f"{quoted(column.label.text)} was not applied: your times may allow for it already.",
+            "To divide run times by it, add the setting Format with the value 2.",
+            column.label.text,
+        )
+    return {}
 
 
 def _set_aside_erp_capacity(table: Table, beside: Sequence[Column]) -> None:

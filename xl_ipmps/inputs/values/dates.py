@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, time, timedelta
 from typing import Literal
 
 from xl_ipmps.cells.dates import DAY_ZERO
@@ -13,6 +13,7 @@ from xl_ipmps.inputs.values.languages import month_number, weekday_number
 from xl_ipmps.inputs.values.text import Unreadable, as_text
 
 Order = Literal["day first", "month first"]
+Closed = tuple[datetime, datetime]
 
 REMEDY = "Enter a date, such as 2027-03-15."
 _MONTHS = (
@@ -41,6 +42,9 @@ _IN_WORDS = re.compile(
 )
 _ENGLISH = re.compile("to|and|until|through|mon$|tue|wed|thu|fri|sat|sun$")
 _THROUGH = re.compile(r" ?(?:-|–|—|\.\.+|to|until|through) ?")
+_CLOCK_RANGE = re.compile(r"(\d:\d\d) ?[-–—] ?(\d\d?:\d\d)")  # which is no time zone
+_CLOCK = re.compile(r"(\d\d?):([0-5]\d)(?::00)?(?: ?([ap])\.?m\.?)?")
+_UNTIL = re.compile(f"{_THROUGH.pattern}({_CLOCK.pattern})")
 _BETWEEN = re.compile(r"[ ,;|]*(?:and )?")
 
 
@@ -80,28 +84,67 @@ def moment(value: Value, order: Order | None) -> datetime:
     raise Unreadable("", REMEDY)
 
 
-def days(value: Value, order: Order | None) -> list[date]:
-    """Every day in a list of dates and ranges: "2027-01-01, 2027-12-24 to 2027-12-31"."""
+def time_of_day(value: Value) -> timedelta | None:
+    """The time since midnight, where a cell holds a clock time and no date."""
+    if isinstance(value, timedelta):
+        return value if timedelta() <= value <= timedelta(days=1) else None
+    match = _CLOCK.fullmatch(as_text(value).lower()) if isinstance(value, str) else None
+    if not match:
+        return None
+    hours = int(match[1]) % 12 + 12 * (match[3] == "p") if match[3] else int(match[1])
+    return time_of_day(timedelta(hours=hours, minutes=int(match[2])))
+
+
+def has_clock_time(value: Value) -> bool:
+    """Whether a date is text that spells out its time of day, be that 00:00."""
+    match = _DATE.fullmatch(_lower(value)) if isinstance(value, str) else None
+    return bool(match and match["hour"])
+
+
+def days_off(value: Value, order: Order | None) -> tuple[list[date], list[Closed]]:
+    """The whole days and the parts of days in a list of dates and ranges.
+
+    As in "2027-01-01, 2027-12-24 12:00-16:00, 2027-12-27 to 2027-12-31". A date with one clock
+    time is closed from then on.
+    """
     text = _lower(as_text(value))
     if not isinstance(value, str) or not _DATE.search(text):
-        return [moment(value, order).date()]
-    found: list[date] = []
+        return _split([(moment(value, order),) * 2])
+    text = _CLOCK_RANGE.sub(r"\1 to \2", text)
+    ranges: list[Closed] = []
     end = 0
-    for match in _DATE.finditer(text):
-        day, between = _matched(match, order).date(), text[end : match.start()]
-        if found and _THROUGH.fullmatch(between):
-            length = (day - found[-1]).days
-            if not 0 <= length <= _LONGEST_HOLIDAY:
-                raise Unreadable("", "A range must run forwards, for at most a year.")
-            found += [day - timedelta(back) for back in reversed(range(length))]
+    while match := _DATE.search(text, end):
+        found, between = _matched(match, order), text[end : match.start()]
+        if ranges and _THROUGH.fullmatch(between):
+            ranges[-1] = ranges[-1][0], found
         elif _BETWEEN.fullmatch(between):
-            found.append(day)
+            ranges.append((found, found))
         else:
             break
         end = match.end()
+        if (until := _UNTIL.match(text, end)) and (clock := time_of_day(until[1])):
+            ranges[-1] = found, datetime.combine(found, time()) + clock % timedelta(days=1)
+            end = until.end()
     if not _BETWEEN.fullmatch(text[end:]):
         raise Unreadable("", "Enter dates with commas between them: 2027-01-01, 2027-12-25.")
-    return found
+    return _split(ranges)
+
+
+def _split(ranges: Iterable[Closed]) -> tuple[list[date], list[Closed]]:
+    """A range lasts through its last day, unless it ends at a clock time."""
+    whole: list[date] = []
+    parts: list[Closed] = []
+    for begin, end in ranges:
+        length = (end.date() - begin.date()).days
+        if not 0 <= length <= _LONGEST_HOLIDAY or (end < begin and end.time() != time()):
+            raise Unreadable("", "A range must run forwards, for at most a year.")
+        if begin.time() == end.time() == time():
+            whole += [begin.date() + timedelta(days) for days in range(length + 1)]
+        elif end == begin or end.time() == time():
+            parts.append((begin, datetime.combine(end, time()) + timedelta(1)))
+        else:
+            parts.append((begin, end))
+    return whole, parts
 
 
 def _lower(text: str) -> str:

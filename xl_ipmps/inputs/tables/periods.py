@@ -1,0 +1,176 @@
+"""The Downtime and Extra hours tables."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from datetime import datetime, time, timedelta
+
+from xl_ipmps.cells.grid import Value
+from xl_ipmps.inputs.layout import vocabulary as v
+from xl_ipmps.inputs.layout.table import Table
+from xl_ipmps.inputs.layout.vocabulary import Field
+from xl_ipmps.inputs.limits import MOST_MACHINES
+from xl_ipmps.inputs.locate import Tables
+from xl_ipmps.inputs.tables import amounts
+from xl_ipmps.inputs.tables.conventions import Conventions
+from xl_ipmps.inputs.tables.moments import dated
+from xl_ipmps.inputs.tables.names import Names, name_column
+from xl_ipmps.inputs.values import dates
+from xl_ipmps.inputs.values.text import as_text, name_key, quoted
+from xl_ipmps.plant.calendar import Moment, Period
+from xl_ipmps.plant.problem import Problem, Resource
+
+_EVERY = frozenset({"all", "all resources", "all machines", "plant", "*"})
+_ONE_MACHINE = re.compile(r"(.+?)[ #(/]+(\d{1,4})\)?")
+_REMEDY = "Enter a date and a clock time, such as 2027-03-15 14:00."
+_MOST_EXTRA_DAYS = 366
+
+
+def read_hours(tables: Tables, resources: Sequence[Resource], conventions: Conventions) -> Problem:
+    """A plant with no products yet, but with its Downtime and Extra hours.
+
+    From now on, `conventions` turns dates into the minutes of that plant.
+    """
+    plant = Problem((), tuple(resources), calendar=conventions.calendar)
+    names = Names("resource", "Resources", plant.resource, is_known=bool(resources))
+    if table := tables.get(v.EXTRA_HOURS):
+        plant = replace(plant, extra_hours=_periods(table, plant, names, conventions))
+    if table := tables.get(v.DOWNTIME):
+        plant = replace(plant, downtime=_periods(table, plant, names, conventions))
+    conventions.hours = plant.hours if resources else None
+    return plant
+
+
+def _periods(
+    table: Table, plant: Problem, names: Names, conventions: Conventions
+) -> tuple[Period, ...]:
+    table.refuse_if_over(len(table.rows))
+    machines = _machines(table, plant, names, conventions)
+    periods: list[Period] = []
+    for row, (begin, end) in _spans(table, plant, conventions).items():
+        for name, unit in machines.get(row, ()):
+            period = Period(name, begin, end, unit)
+            periods += _in_shifts(period, plant) if table.kind is v.EXTRA_HOURS else [period]
+        table.refuse_if_over(len(periods) / 10)
+    if table.kind is v.DOWNTIME:
+        _check_ever_open(table, replace(plant, downtime=tuple(periods)), machines)
+    return tuple(periods)
+
+
+def _machines(
+    table: Table, plant: Problem, names: Names, conventions: Conventions
+) -> dict[int, list[tuple[str, int | None]]]:
+    """By row, each resource and which of its machines."""
+    column = name_column(table, v.RESOURCE, names)
+    units = amounts.counts(table, v.MACHINE, conventions, 1, MOST_MACHINES)
+    cells, found = table.values(column), {}
+    table.require(v.RESOURCE, cells, "Enter a resource, or All.")
+    for row, value in cells.items():
+        unit = int(units[row]) if units.get(row, 0) > 0 else None
+        match = None if names.find(value) else _ONE_MACHINE.fullmatch(as_text(value))
+        if match and names.find(match[1]):
+            value, unit = match[1], int(match[2])
+        if not names.find(value) and name_key(value) in _EVERY:
+            found[row] = [(name, unit) for name in plant.resource]
+        elif (name := names.require(value, table.cell(row, column), table.log)) in plant.resource:
+            found[row] = [(str(name), unit)]
+            if unit is not None and not 0 < unit <= (count := plant.resource[str(name)].count):
+                why = f"but the Count of {quoted(str(name))} is {count}"
+                field = v.MACHINE if row in units else v.RESOURCE
+                table.fault(row, field, why, "Name one of its machines, or raise its Count.")
+    return found
+
+
+def _spans(
+    table: Table, plant: Problem, conventions: Conventions
+) -> dict[int, tuple[Moment, Moment]]:
+    days = dated(table, v.DATE, conventions)
+    begins, ends = (_edges(table, field, conventions) for field in (v.BEGIN, v.END))
+    found = {}
+    for row in table.rows:
+        day, begin, end = days.get(row), begins.get(row), ends.get(row)
+        if isinstance(day, datetime) and end is None and begin is None:
+            begin = end = day
+        elif isinstance(day, datetime) and isinstance(begin, timedelta):
+            begin += datetime.combine(day, time())
+        elif begin is None and end is not None:
+            begin = day
+        if isinstance(end, timedelta) and isinstance(begin, datetime):
+            end += datetime.combine(begin, time())
+            end += timedelta(days=end < begin and isinstance(day, datetime))  # overnight
+        elif isinstance(end, datetime) and _is_whole_day(table, row, begin, end):
+            end += timedelta(days=1)
+        if any(isinstance(x, float) and math.isnan(x) for x in (day, begin, end)):
+            continue
+        if begin is None or isinstance(begin, timedelta):
+            _tell_of_edge(table, row, v.BEGIN, begin, conventions)
+        elif end is None or isinstance(end, timedelta):
+            _tell_of_edge(table, row, v.END, end, conventions)
+        elif plant.hours.clock(end) > plant.hours.clock(begin):
+            found[row] = begin, end
+        else:
+            why = "so it ends before it starts" if end != begin else "which is when it starts"
+            table.fault(row, v.END, why, "Enter a To that is after From.")
+    return found
+
+
+def _edges(table: Table, field: Field, conventions: Conventions) -> dict[int, Moment | timedelta]:
+    """A clock time with no date is the time since midnight."""
+    rows, clocks = table.rows, {}
+    for column in table.candidates(field)[:1]:
+        found = ((row, dates.time_of_day(x)) for row, x in table.values(column).items())
+        clocks = {row: clock for row, clock in found if clock is not None}
+    table.rows = [row for row in rows if row not in clocks]
+    others = dated(table, field, conventions)
+    table.rows = rows
+    return {**others, **clocks}
+
+
+def _is_whole_day(table: Table, row: int, begin: Moment | timedelta | None, end: datetime) -> bool:
+    """Whether a To means all of its day. A cell cannot tell a date alone from its 00:00."""
+    column = table.column(v.END)
+    value: Value | None = table.value(row, column) if column else None
+    if end.time() != time() or begin == end:
+        return end.time() == time()
+    if isinstance(value, str):
+        return not dates.has_clock_time(value)
+    is_that_night = isinstance(begin, datetime) and timedelta() < end - begin < timedelta(days=1)
+    return not is_that_night
+
+
+def _tell_of_edge(
+    table: Table, row: int, field: Field, edge: timedelta | None, conventions: Conventions
+) -> None:
+    why = "" if edge is None else "a clock time with no date"
+    start = "" if conventions.has_start_date else " Dates need the setting Start date."
+    table.fault(row, field if table.column(field) else v.DATE, why, _REMEDY + start)
+
+
+def _in_shifts(period: Period, plant: Problem) -> list[Period]:
+    """Extra days are worked in the resource's usual shifts, and not round the clock."""
+    begin, end = period.begin, period.end
+    calendar = plant.hours.calendar_of(plant.resource[period.resource])
+    if calendar is None or not (isinstance(begin, datetime) and isinstance(end, datetime)):
+        return [period]
+    if not begin.time() == end.time() == time():
+        return [period]
+    days = (begin + timedelta(n) for n in range(min((end - begin).days, _MOST_EXTRA_DAYS)))
+    return [
+        replace(period, begin=day + timedelta(minutes=opens), end=day + timedelta(minutes=closes))
+        for day in days
+        for opens, closes in calendar.shifts
+    ]
+
+
+def _check_ever_open(
+    table: Table, plant: Problem, machines: Mapping[int, list[tuple[str, int | None]]]
+) -> None:
+    rows = {name: row for row, named in machines.items() for name, unit in named if unit is None}
+    for name, row in rows.items():
+        units = range(1, plant.resource[name].count + 1)
+        if not any(plant.hours.of(name, unit).spans for unit in units):
+            why = "which is never open with this downtime"
+            table.fault(row, v.RESOURCE, why, "Shorten it, or take the resource out of Routing.")
