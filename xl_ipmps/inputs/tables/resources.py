@@ -97,7 +97,7 @@ def _capacities(table: Table, conventions: Conventions) -> dict[int, float]:
 
 
 def _tell_days_from_capacity(table: Table, conventions: Conventions) -> None:
-    """A column of Days is a capacity where it holds numbers, and there is no other, or no calendar."""
+    """Days are a capacity where they are numbers, and there is no other or no calendar."""
     capacities, days = table.matches.get(v.CAPACITY, []), table.matches.get(v.WORKING_DAYS, [])
     for column in [column for column in days if column in capacities]:
         is_length = all(map(is_numeric, table.values(column).values())) and table.values(column)
