@@ -82,7 +82,7 @@ def test_every_missing_table_or_column_points_to_it():
         (foreign(), TABLES),
         (
             foreign(a=[["Stammdaten"], [], *WAREN[:2], [], *WAREN[2:]]),
-            {"a!A3": "Products", "b": "Resources", "c": "Routing"},
+            TABLES,
         ),
         (
             [sheet("x", [*WAREN, [], *ANLAGEN, [], *PLAN])],

@@ -75,12 +75,14 @@ class _Sheet:
         settings = [a.area for a in self.reader.entries.areas if a.sheet == self.name]
         areas = read_areas(self.page, self.read, ())
         blocks = [b for b in find_blocks(self.page, areas) if len(b.rows) > 1 or not areas]
-        for block in sorted(blocks, key=lambda block: -len(block.rows))[:_MOST_TABLES]:
+        blocks = [b for b in blocks if b.columns[1:] or self._bears(b)]
+        blocks.sort(key=lambda block: -len(block.rows))
+        for block in blocks[:_MOST_TABLES]:
             # A setting that stands alone beside a table needs no row.
             is_read = any(block.holds(a.bottom, a.left) and a.top < a.bottom for a in settings)
             is_read |= bool(settings) and len(blocks) == 1 and not areas
             if is_read or len(block.rows) > 1:
-                found.append(self._other_table(block, is_read))
+                found.append(self._other_table(block, is_read, block is blocks[0]))
         found.sort(key=lambda table: table.corner or Cell("", 0, 0))
         if len(found) == 1 and (len(blocks) == 1) != bool(firsts):
             return [replace(found[0], at="")]
@@ -130,12 +132,13 @@ class _Sheet:
             return line._replace(read_as=read.title, unit=unit, note=note)
         return line
 
-    def _other_table(self, block: Block, is_settings: bool) -> Listed:
+    def _other_table(self, block: Block, is_settings: bool, is_largest: bool) -> Listed:
         labels = self.reader.entries.labels
         named = [kind for kind in v.KINDS if likeness(self.page.name, kind) and self._lacks(kind)]
-        kind = v.SETTINGS if is_settings else next(iter(named), None)
-        bears = any(self.reader.doubts.bear(block.values(c)) for c in block.columns[:_MOST_COLUMNS])
-        note = self.errors.get(block.corner.address) or UNUSED * (bears and not is_settings)
+        kind = v.SETTINGS if is_settings else next(iter(named), None) if is_largest else None
+        note = self.errors.get(block.corner.address) or UNUSED * (
+            self._bears(block) and not is_settings
+        )
         lines = [Line("", _size(len(block.body)), kind.title if kind else "", note=note)]
         for at in block.columns[:_MOST_COLUMNS] if block.head is not None else ():
             column = Column(at, labels(block.heading(at) or ""))
@@ -151,6 +154,9 @@ class _Sheet:
         if is_settings or _looks_like_settings(block):
             lines += self._settings(block, is_settings)
         return Listed(self.name, block.corner.address, lines, block, block.corner)
+
+    def _bears(self, block: Block) -> bool:
+        return any(self.reader.doubts.bear(block.values(c)) for c in block.columns[:_MOST_COLUMNS])
 
     def _lacks(self, kind: v.Kind) -> bool:
         """Whether the reading failed for want of such a table."""
