@@ -232,3 +232,37 @@ def test_a_table_holds_only_finite_numbers_and_short_text(monkeypatch):
     (row,) = IPMPS_QUANTITIES(*PLANT)
     assert row == ["", "", "", 2**40, "x" * 252 + "..."]
     assert type(row[3]) is float
+
+
+def test_a_handle_takes_the_place_of_the_three_ranges_in_every_formula(solves):
+    plant = udfs.IPMPS_PLANT(ROUTING, PRODUCTS, RESOURCES)
+    for formula in (IPMPS_PROFIT, IPMPS_STATUS, IPMPS_QUANTITIES, IPMPS_SCHEDULE, IPMPS_COMPARE):
+        assert formula(plant) == formula(*PLANT)
+    assert IPMPS_CHECK(plant)[1][0] == "OK"
+    assert IPMPS_GANTT(plant, 42) == IPMPS_GANTT(*PLANT, slots=42)
+    assert IPMPS_QUANTITY(plant, "A") == IPMPS_QUANTITY(plant, None, None, "A") == 10
+    assert (IPMPS_START(plant, "A", 20), IPMPS_WAIT(plant, "A", "Drill", 1)) == (22, 18)
+    assert IPMPS_START(plant, "A", 20, 2) == 'The plan has no batch 2 of "A".'
+
+
+def test_a_handle_changes_with_the_cells_and_a_table_may_follow_its_name():
+    settings = [["Operating expense", 30]]
+    assert udfs.IPMPS_PLANT(*PLANT) == udfs.IPMPS_PLANT(*PLANT)
+    assert IPMPS_PROFIT(udfs.IPMPS_PLANT("settings", settings, *PLANT)) == 70
+    assert IPMPS_PROFIT(udfs.IPMPS_PLANT(changed(PRODUCTS, 1, 1, 16), *PLANT[1:])) == 110
+
+
+@pytest.mark.parametrize(
+    ("call", "says"),
+    [
+        (lambda: IPMPS_PROFIT("IPMPS plant 0123456789ab"), "Ctrl+Alt+F9"),
+        (lambda: IPMPS_PROFIT("Chair"), 'The plant is "Chair"'),
+        (lambda: IPMPS_PROFIT(udfs.IPMPS_PLANT(*PLANT), RESOURCES), "Give them to IPMPS_PLANT"),
+        (lambda: IPMPS_PROFIT(udfs.IPMPS_PLANT("Prodcts", *PLANT)), 'no table "Prodcts"'),
+        (lambda: IPMPS_PROFIT(udfs.IPMPS_PLANT(*PLANT, "Settings")), "No range follows"),
+        (lambda: IPMPS_PROFIT(udfs.IPMPS_PLANT(*PLANT[:2])), "Routing"),
+        (lambda: IPMPS_QUANTITY(udfs.IPMPS_PLANT(*PLANT)), "The product is empty"),
+    ],
+)
+def test_a_misused_handle_gets_a_sentence(call, says):
+    assert says in call()

@@ -238,6 +238,34 @@ def test_the_addin_knows_the_calling_cell_although_caller_is_lost(windows, built
     assert windows.outside.calls[0][2] == "plant.xlsm"
 
 
+def test_a_plant_in_a_cell_serves_the_other_formulas(windows, built, solves):
+    book = windows.open(built / "plant.xlsm")
+    handle = windows.formula(book, "IPMPS_PLANT", "Settings!A:B", *PLANT[::-1], "Changeovers!A:D")
+    windows.range("Scenarios!Z1").vba_set("Value", handle)
+    assert windows.formula(book, "IPMPS_PROFIT", "Scenarios!Z1") == PROFIT - 6000
+    assert windows.formula(book, "IPMPS_QUANTITY", handle, "Products!A6") == 23
+    assert len(solves.plants) == 1
+
+
+def test_a_range_is_known_by_its_excel_table(windows, built):
+    book = windows.open(built / "plant.xlsm")
+    windows.formula(book, "IPMPS_PLANT", "Resources!A4:C8")
+    assert windows.outside.calls[0][1][0][-1] == "Resources"
+
+
+def test_a_workbook_of_the_first_release_still_answers(windows, built):
+    """Its wrappers need three arguments, and its own Packed sends no table's name."""
+
+    def first_release(source):
+        source = source.replace("Optional resources, Optional routing", "resources, routing")
+        return source.replace(", TableName(given))", ")")
+
+    book = windows.open(built / "plant.xlsm", edit=first_release)
+    assert windows.formula(book, "IPMPS_PROFIT", *PLANT) == PROFIT
+    handle = windows.formula(book, "IPMPS_PLANT", *PLANT)
+    assert windows.formula(book, "IPMPS_QUANTITY", handle, "", "", "Table") == 23
+
+
 def test_several_ranges_in_one_argument_are_refused(windows, built):
     book = windows.open(built / "plant.xlsm")
     answer = windows.formula(book, "IPMPS_PROFIT", "Products!A4:D6,A7:D7", *PLANT[1:])

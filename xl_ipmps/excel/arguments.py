@@ -34,6 +34,7 @@ class PackedRange(NamedTuple):
     values: Any
     formats: str
     date_1904: bool
+    table: str = ""
 
 
 def is_given(argument: object) -> bool:
@@ -45,6 +46,19 @@ def place_of(argument: object) -> tuple[str, str] | None:
     """The sheet and address of a range; None for any other argument."""
     packed = _packed(argument)
     return (packed.sheet, packed.address) if packed else None
+
+
+def table_name_of(argument: object) -> str:
+    """The name of the Excel table in which a range starts; "" if there is none."""
+    packed = _packed(argument)
+    return packed.table if packed else ""
+
+
+def text_of(argument: object) -> str | None:
+    """The text of an argument that is a text, or one cell with a text."""
+    packed = _packed(argument)
+    value = packed.values if packed and ":" not in packed.address else argument
+    return value if isinstance(value, str) else None
 
 
 def grid_of(argument: object, name: str) -> Grid:

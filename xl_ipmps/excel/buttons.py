@@ -40,6 +40,11 @@ def check(book: Any = None) -> None:
     _press(book, _check)
 
 
+def columns(book: Any = None) -> None:
+    """List what each column was taken for on the Columns sheet, where it can be corrected."""
+    _press(book, _columns)
+
+
 def new_input_sheets(book: Any = None) -> None:
     """Add the empty input sheets that the workbook lacks."""
     _press(book, _new_input_sheets)
@@ -143,6 +148,11 @@ def _reporter(show: Show, hint: str) -> Callable[[object], None]:
 def _check(book: Any, show: Show) -> Placement:
     loaded = workflow.load(LiveBook(book))
     return loaded.book.place([workflow.checked_sheet(loaded.reading)])
+
+
+def _columns(book: Any, show: Show) -> Placement:
+    placement, _ = workflow.write_columns(LiveBook(book))
+    return placement
 
 
 def _new_input_sheets(book: Any, show: Show) -> Placement:

@@ -1,4 +1,4 @@
-"""From a formula's ranges to its plant and its plan, with each read once and solved once."""
+"""From a formula's ranges to its plant and its plan, which is solved once."""
 
 from __future__ import annotations
 
@@ -6,18 +6,14 @@ import time
 from collections.abc import Hashable
 from concurrent.futures import Future, wait
 from contextvars import ContextVar
-from dataclasses import dataclass, field
-from functools import lru_cache
-from hashlib import sha256
 from typing import Any, NamedTuple
 
-from xl_ipmps.cells.grid import Grid
-from xl_ipmps.excel.arguments import grid_of, is_given, place_of
+from xl_ipmps.excel.arguments import is_given, place_of
+from xl_ipmps.excel.handles import Handles
 from xl_ipmps.excel.solves import Solves, Work
+from xl_ipmps.excel.tables import Contents
 from xl_ipmps.excel.volatile import Steadied
-from xl_ipmps.inputs.reader import read_tables
 from xl_ipmps.inputs.reading import Reading
-from xl_ipmps.plant.errors import Finding, InputError
 from xl_ipmps.plant.plan import Plan
 from xl_ipmps.plant.problem import Problem
 
@@ -37,6 +33,8 @@ class CallingCell(NamedTuple):
 calling_cell: ContextVar[CallingCell | None] = ContextVar("calling_cell", default=None)
 
 _solves = Solves()
+_handles = Handles()
+_steadied: Steadied[Contents] = Steadied()
 
 
 class StillSolving(Exception):
@@ -47,37 +45,34 @@ class StillSolving(Exception):
         self.outcome = outcome
 
 
-@dataclass(frozen=True)
-class _Contents:
-    """Arguments that compare by what they hold, whether or not they can be hashed."""
-
-    digest: bytes
-    arguments: tuple[object, ...] = field(compare=False)
-
-
-_steadied: Steadied[_Contents] = Steadied()
-
-
 class Ranges:
-    """The products, resources, routing, settings and changeovers that a formula was given."""
+    """The tables that a formula was given, itself or through a handle."""
 
-    def __init__(self, *arguments: object) -> None:
-        self._arguments = tuple(a if is_given(a) else None for a in arguments)
-        self._contents = _Contents(
-            sha256(ascii(self._arguments).encode()).digest(), self._arguments
-        )
+    def __init__(self, contents: Contents) -> None:
+        self._contents = contents
+
+    @classmethod
+    def of(cls, *arguments: object, in_order: bool = True) -> Ranges:
+        """The ranges as they are now or, if they change at every recalculation, as they were."""
+        ranges = cls(Contents.of(tuple(a if is_given(a) else None for a in arguments), in_order))
         cell = calling_cell.get()
-        if cell and (ranges := self._asker("", cell)):
-            others = _solves.results_besides(self._asker(q, cell) for q in QUESTIONS)
-            by_us = cell.recalculated_by_us
-            self._contents = _steadied.contents(ranges, self._contents, by_us, others)
+        if cell and (key := ranges._asker("", cell)):
+            others = _solves.results_besides(ranges._asker(q, cell) for q in QUESTIONS)
+            return cls(_steadied.contents(key, ranges._contents, cell.recalculated_by_us, others))
+        return ranges
+
+    @classmethod
+    def behind(cls, handle: str) -> Ranges:
+        """Raises InputError for a handle that is not known."""
+        return cls(_handles.contents(handle))
+
+    def handle(self) -> str:
+        """A text that stands for these ranges as they are now."""
+        return _handles.issue(self._contents, self._asker("", calling_cell.get()))
 
     def reading(self) -> Reading:
         """Raises InputError with every fault."""
-        outcome = _read(self._contents)
-        if isinstance(outcome, Reading):
-            return outcome
-        raise InputError(outcome)
+        return self._contents.reading()
 
     def solved(self) -> tuple[Problem, Plan]:
         """The plant and its checked plan. Raises StillSolving for a cell that must not wait."""
@@ -106,24 +101,6 @@ class Ranges:
 
     def _asker(self, question: str, cell: CallingCell | None) -> Hashable | None:
         """The ranges' addresses. Arrays have none, so two of them cannot be told apart."""
-        places = tuple(place_of(argument) for argument in self._arguments if argument is not None)
+        given = (argument for argument in self._contents.arguments if argument is not None)
+        places = tuple(a if isinstance(a, str) else place_of(a) for a in given)
         return (question, cell.book, places) if cell and all(places) else None
-
-
-@lru_cache(maxsize=8)
-def _read(contents: _Contents) -> Reading | tuple[Finding, ...]:
-    products, resources, routing, settings, changeovers = contents.arguments
-    try:
-        return read_tables(
-            grid_of(products, "Products"),
-            grid_of(resources, "Resources"),
-            grid_of(routing, "Routing"),
-            _unless_empty(grid_of(settings, "Settings")),
-            _unless_empty(grid_of(changeovers, "Changeovers")),
-        )
-    except InputError as error:
-        return error.findings
-
-
-def _unless_empty(grid: Grid) -> Grid | None:
-    return grid if grid.cells else None

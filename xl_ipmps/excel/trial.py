@@ -29,6 +29,7 @@ POLL = 0.5
 BUTTONS = {
     "solve": "plan",
     "check": "problems",
+    "columns": "columns",
     "compare": "compare",
     "sensitivity": "sensitivity",
     "scenarios": "scenario_results",

@@ -8,10 +8,14 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from functools import wraps
+from inspect import Parameter, Signature, signature
 from typing import ParamSpec
 
 from xl_ipmps.excel import lookup, spills
+from xl_ipmps.excel.arguments import is_given, refuse, text_of
+from xl_ipmps.excel.handles import PREFIX
 from xl_ipmps.excel.plants import Ranges, StillSolving
+from xl_ipmps.inputs.values.text import quoted
 from xl_ipmps.plant.errors import InputError, IpmpsError
 from xl_ipmps.report.theme import amount
 
@@ -23,6 +27,7 @@ Answer = Shown | list[list[Shown]]
 Arguments = ParamSpec("Arguments")
 
 FORMULAS: dict[str, Callable[..., Answer]] = {}
+_TABLES = ("products", "resources", "routing", "settings", "changeovers")
 
 
 def _formula(function: Callable[Arguments, object]) -> Callable[Arguments, Answer]:
@@ -65,148 +70,130 @@ def _clipped(text: str, length: int) -> str:
     return text if len(text) <= length else text[: length - 3] + "..."
 
 
+def _about_a_plant(function: Callable[..., object]) -> Callable[..., Answer]:
+    """A formula whose first argument is a handle, or the three ranges.
+
+    The three are followed by the function's other arguments, with the optional ranges `settings`
+    and `changeovers` between those that it needs and those that it does not.
+    """
+    _, *own = signature(function).parameters.values()
+    names = [parameter.name for parameter in own]
+    needed = [parameter.name for parameter in own if parameter.default is Parameter.empty]
+    in_full = [*_TABLES[:3], *needed, *_TABLES[3:], *names[len(needed) :]]
+    kind = Parameter.POSITIONAL_OR_KEYWORD
+    form = Signature(
+        [Parameter(in_full[0], kind), *(Parameter(n, kind, default=None) for n in in_full[1:])]
+    )
+
+    @wraps(function)
+    def formula(*arguments: object, **named: object) -> object:
+        bound = form.bind(*arguments, **named).arguments
+        given = {name: argument for name, argument in bound.items() if is_given(argument)}
+        first = given.get("products")
+        if len(given) > 1 and text_of(first) is None:
+            ranges = Ranges.of(*map(given.get, _TABLES))
+            return function(ranges, *map(given.get, names))
+        # Old workbooks' wrappers insist on the places of the other two ranges, left empty.
+        given = {name: a for name, a in given.items() if name not in _TABLES[1:3] or a != ""}
+        places = names if given.keys() & set(names) and not given.keys() & set(_TABLES[1:3]) else []
+        places = places or in_full[1 : 1 + len(names)]
+        if given.keys() - {"products", *places}:
+            refuse("A plant takes the place of all ranges.", "Give them to IPMPS_PLANT instead.")
+        return function(_plant(first), *map(given.get, places))
+
+    formula.__signature__ = form  # type: ignore[attr-defined]
+    return _formula(formula)
+
+
+def _plant(argument: object) -> Ranges:
+    """One range is a plant too: an order book may be one flat table."""
+    if (text := text_of(argument)) is None:
+        return Ranges.of(argument, in_order=False)
+    if not text.startswith(PREFIX):
+        refuse(f"The plant is {quoted(text)}.", "Give the cell that holds IPMPS_PLANT.")
+    return Ranges.behind(text)
+
+
 @_formula
-def IPMPS_PROFIT(
-    products: object,
-    resources: object,
-    routing: object,
-    settings: object = None,
-    changeovers: object = None,
-) -> float:
+def IPMPS_PLANT(*ranges: object) -> str:
+    """A handle for any of the tables. It is given even if they have faults, for IPMPS_CHECK."""
+    return Ranges.of(*ranges, in_order=False).handle()
+
+
+@_about_a_plant
+def IPMPS_PROFIT(ranges: Ranges) -> float:
     """The plan's net profit."""
-    _, plan = Ranges(products, resources, routing, settings, changeovers).solved()
+    _, plan = ranges.solved()
     return plan.profit
 
 
-@_formula
-def IPMPS_STATUS(
-    products: object,
-    resources: object,
-    routing: object,
-    settings: object = None,
-    changeovers: object = None,
-) -> str:
+@_about_a_plant
+def IPMPS_STATUS(ranges: Ranges) -> str:
     """`optimal`, or `feasible` with the bound and the gap."""
-    _, plan = Ranges(products, resources, routing, settings, changeovers).solved()
+    _, plan = ranges.solved()
     if plan.status == "optimal":
         return plan.status
     gap = f"{plan.gap:.2%}" if plan.gap >= 0.0001 else "under 0.01%"
     return f"{plan.status}: bound {amount(plan.bound)}, gap {gap}"
 
 
-@_formula
-def IPMPS_QUANTITY(
-    products: object,
-    resources: object,
-    routing: object,
-    product: object,
-    settings: object = None,
-    changeovers: object = None,
-) -> int:
+@_about_a_plant
+def IPMPS_QUANTITY(ranges: Ranges, product: object) -> int:
     """The units made of one product."""
-    ranges = Ranges(products, resources, routing, settings, changeovers)
     name = lookup.product(ranges.reading().problem, product).name
     _, plan = ranges.solved()
     return plan.quantities[name]
 
 
-@_formula
+@_about_a_plant
 def IPMPS_START(
-    products: object,
-    resources: object,
-    routing: object,
-    product: object,
-    step_or_resource: object,
-    settings: object = None,
-    changeovers: object = None,
-    batch: object = None,
+    ranges: Ranges, product: object, step_or_resource: object, batch: object = None
 ) -> float:
     """The working minute at which one operation starts."""
-    ranges = Ranges(products, resources, routing, settings, changeovers)
     return lookup.operation(ranges, product, step_or_resource, batch).start
 
 
-@_formula
+@_about_a_plant
 def IPMPS_WAIT(
-    products: object,
-    resources: object,
-    routing: object,
-    product: object,
-    step_or_resource: object,
-    settings: object = None,
-    changeovers: object = None,
-    batch: object = None,
+    ranges: Ranges, product: object, step_or_resource: object, batch: object = None
 ) -> float:
     """The model's waiting time I on the way into one operation."""
-    ranges = Ranges(products, resources, routing, settings, changeovers)
     return lookup.operation(ranges, product, step_or_resource, batch).wait
 
 
-@_formula
-def IPMPS_QUANTITIES(
-    products: object,
-    resources: object,
-    routing: object,
-    settings: object = None,
-    changeovers: object = None,
-) -> spills.Rows:
+@_about_a_plant
+def IPMPS_QUANTITIES(ranges: Ranges) -> spills.Rows:
     """A row for each product."""
-    return spills.quantities(*Ranges(products, resources, routing, settings, changeovers).solved())
+    return spills.quantities(*ranges.solved())
 
 
-@_formula
-def IPMPS_SCHEDULE(
-    products: object,
-    resources: object,
-    routing: object,
-    settings: object = None,
-    changeovers: object = None,
-) -> spills.Rows:
+@_about_a_plant
+def IPMPS_SCHEDULE(ranges: Ranges) -> spills.Rows:
     """A row for each operation."""
-    return spills.schedule(*Ranges(products, resources, routing, settings, changeovers).solved())
+    return spills.schedule(*ranges.solved())
 
 
-@_formula
-def IPMPS_CHECK(
-    products: object,
-    resources: object,
-    routing: object,
-    settings: object = None,
-    changeovers: object = None,
-) -> spills.Rows:
+@_about_a_plant
+def IPMPS_CHECK(ranges: Ranges) -> spills.Rows:
     """A row for each error, warning and note. It starts no solve."""
-    return spills.findings(Ranges(products, resources, routing, settings, changeovers))
+    return spills.findings(ranges)
 
 
-@_formula
-def IPMPS_GANTT(
-    products: object,
-    resources: object,
-    routing: object,
-    settings: object = None,
-    changeovers: object = None,
-    slots: object = None,
-) -> object:
+@_about_a_plant
+def IPMPS_GANTT(ranges: Ranges, slots: object = None) -> object:
     """Machines down and time across, with the number of the product that runs."""
     from xl_ipmps.report.gantt.grid import plain_grid
 
     columns = lookup.whole_number(slots, "Slots", MOST_GANTT_COLUMNS) or GANTT_COLUMNS
-    problem, plan = Ranges(products, resources, routing, settings, changeovers).solved()
+    problem, plan = ranges.solved()
     return plain_grid(problem, plan.operations, columns=columns)
 
 
-@_formula
-def IPMPS_COMPARE(
-    products: object,
-    resources: object,
-    routing: object,
-    settings: object = None,
-    changeovers: object = None,
-) -> object:
+@_about_a_plant
+def IPMPS_COMPARE(ranges: Ranges) -> object:
     """The conventional mix, as promised and as cut back, against the plan."""
     from xl_ipmps.studies.compare import compare_with
 
-    ranges = Ranges(products, resources, routing, settings, changeovers)
     problem, plan = ranges.solved()
     return ranges.result(
         "compare", problem, lambda stop: compare_with(problem, plan, should_stop=stop).rows()

@@ -15,8 +15,8 @@ from xl_ipmps.templates.new_file import write_new
 
 FORMULAS_EXAMPLE = "formulas"
 
-_BUTTONS = ("Solve", "Check", "Stop", "Compare", "Sensitivity", "Scenarios", "Risk")
-_BUTTON_PITCH = 92  # pixels
+_BUTTONS = ("Solve", "Check", "Columns", "Stop", "Compare", "Sensitivity", "Scenarios", "Risk")
+_BUTTON_PITCH = 88  # pixels
 _STUDIES_GAP = 20
 
 _RIBBON_PART = "customUI/customUI14.xml"

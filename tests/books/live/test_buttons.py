@@ -183,6 +183,8 @@ def test_each_button_twice_as_doctor_presses_them(app, opened, saw, state, monke
         book.close()
         assert run("solve", path).code == 0
         book = app.books.open(path)
+        study_sheets = catalogue.study_sheets  # all of them are placed in the fresh workbook
+        monkeypatch.setattr(catalogue, "study_sheets", lambda result: study_sheets(result)[:1])
     monkeypatch.setattr(xlwings.App, "macro", lambda *_: lambda name: getattr(buttons, name)(book))
     monkeypatch.setattr(trial, "_optimum", lambda: 300.0)
     monkeypatch.setattr(trial, "PATIENCE", 0)
@@ -204,3 +206,14 @@ def studied(monkeypatch, results={}):  # noqa: B006
         return results[name]
 
     monkeypatch.setattr(catalogue, "run_study", once)
+
+
+def test_what_the_planner_chooses_on_the_columns_sheet_is_input(app, book):
+    book.sheets["Products"]["E5"].value = 7
+    buttons.columns(book)
+    sheet = book.sheets.active
+    rows = sheet["A1:H40"].value
+    sheet[[cells[4] for cells in rows].index("Transfer batch"), 4].value = "Ignore"
+    assert sheet.name == "Columns"
+    buttons.columns(book)
+    assert workflow.load(LiveBook(book)).reading.problem.products[0].transfer_batch != 7

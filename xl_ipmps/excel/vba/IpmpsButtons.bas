@@ -10,6 +10,10 @@ Public Sub IpmpsCheck()
     IpmpsPress "check"
 End Sub
 
+Public Sub IpmpsColumns()
+    IpmpsPress "columns"
+End Sub
+
 Public Sub IpmpsCompare()
     IpmpsPress "compare"
 End Sub

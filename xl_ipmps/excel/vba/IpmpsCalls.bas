@@ -96,7 +96,13 @@ Private Function Packed(ByVal given As Range) As Variant
     Dim used As Range
     Set used = FilledPart(given.Areas(1))
     Packed = Array(RANGE_MARK, given.Worksheet.Name, given.Address, used.Row, used.Column, _
-        used.Value2, Formats(used), given.Worksheet.Parent.Date1904)
+        used.Value2, Formats(used), given.Worksheet.Parent.Date1904, TableName(given))
+End Function
+
+Private Function TableName(ByVal given As Range) As String
+    On Error GoTo noTable
+    TableName = given.Cells(1, 1).ListObject.Name
+noTable:
 End Function
 
 ' Halves a whole-column or whole-row range while that loses nothing. UsedRange would keep cells

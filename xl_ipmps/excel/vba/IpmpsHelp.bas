@@ -4,7 +4,8 @@ Option Explicit
 Option Private Module
 
 Private Const TABLES As String = _
-    "The Products table with its header row. Whole columns are fine.|" & _
+    "The Products table with its header row. Or the cell with IPMPS_PLANT, in place of all " & _
+    "ranges: the other arguments then follow it directly.|" & _
     "The Resources table with its header row.|" & _
     "The Routing table with its header row, as a list of steps or as a matrix.|"
 Private Const EXTRAS As String = _
@@ -19,6 +20,9 @@ Public Function FormulasDescribed() As Boolean
     Dim wasSaved As Boolean
     On Error GoTo refused
     wasSaved = ThisWorkbook.Saved
+    Describe "IPMPS_PLANT", "Gathers tables into a plant that every other IPMPS formula takes.", _
+        "Any table with its header row. Whole columns are fine.|" & _
+        "More tables, in any order. A table may follow its name in quotes."
     Describe "IPMPS_PROFIT", "The net profit of the best plan that can be scheduled.", _
         TABLES & EXTRAS
     Describe "IPMPS_STATUS", "Whether the plan is proved optimal; if not, its bound and gap.", _

@@ -7,6 +7,9 @@
           <button id="ipmps_new_input_sheets" label="New input sheets" size="large" imageMso="TableInsert"
                   onAction="IpmpsRibbon.IpmpsRibbonPress" tag="new_input_sheets"
                   supertip="Add the input sheets that this workbook lacks."/>
+          <button id="ipmps_columns" label="Columns" size="large" imageMso="TablePropertiesDialog"
+                  onAction="IpmpsRibbon.IpmpsRibbonPress" tag="columns"
+                  supertip="See what each of your columns was taken for, and correct it."/>
           <button id="ipmps_check" label="Check" size="large" imageMso="Spelling"
                   onAction="IpmpsRibbon.IpmpsRibbonPress" tag="check"
                   supertip="List what is wrong with the input, and how it was read."/>

@@ -248,7 +248,12 @@ class Names(Collection):
         return len(self._listed)
 
     def __call__(self, key):
-        return self._listed[key - 1] if isinstance(key, int) else super().__call__(key)
+        if isinstance(key, int):
+            return self._listed[key - 1]
+        if "!" in key:
+            return super().__call__(key)
+        ranges = self._book.document.NamedRanges
+        return Name(self._book, ranges, key, ranges.getByName(key).Name)
 
     def Add(self, name, refers_to):
         scope, _, local = name.rpartition("!")
