@@ -1,6 +1,7 @@
 """The largest plant that we read. Each limit is far above real use."""
 
 MOST_PRODUCTS = 5_000
+MOST_ORDERS = 10_000
 MOST_RESOURCES = 5_000
 MOST_STEPS = 50_000
 MOST_CHANGEOVERS = 90_000

@@ -12,12 +12,14 @@ from xl_ipmps.inputs.layout.choice import Survey
 from xl_ipmps.inputs.layout.header import Column, Header
 from xl_ipmps.inputs.layout.matrix import Matrix
 from xl_ipmps.inputs.layout.matrix_choice import choose_matrix
+from xl_ipmps.inputs.layout.order_book import OrderBook, find_order_book, header_of_names
 from xl_ipmps.inputs.layout.page import Page
 from xl_ipmps.inputs.layout.table import Table
 from xl_ipmps.inputs.layout.vocabulary import Field, Kind
 from xl_ipmps.inputs.limits import SLACK_FOR_TOTALS
 from xl_ipmps.inputs.log import ON_COLUMNS, Log
 from xl_ipmps.inputs.settings.entries import Entries
+from xl_ipmps.inputs.settings.names import HORIZON
 from xl_ipmps.inputs.values.text import listed, nearest, quoted
 
 
@@ -25,11 +27,14 @@ from xl_ipmps.inputs.values.text import listed, nearest, quoted
 class Tables:
     """The tables by kind, without those that are missing or have no column of names.
 
-    `matrix` is the routing's.
+    `matrix` is the routing's, and so is `order_column`, where routes belong to orders. The
+    `implied` kinds may be absent, or lack names: the routing then gives those.
     """
 
     found: Mapping[Kind, Table]
     matrix: Matrix | None
+    order_column: Column | None = None
+    implied: frozenset[Kind] = frozenset()
 
     def get(self, kind: Kind) -> Table | None:
         return self.found.get(kind)
@@ -47,6 +52,12 @@ class Tables:
         return self.get(v.ROUTING)
 
     @property
+    def orders(self) -> Table | None:
+        """None also where the table is empty."""
+        table = self.get(v.ORDERS)
+        return table if table and table.body.rows else None
+
+    @property
     def present(self) -> list[Table]:
         return list(self.found.values())
 
@@ -55,24 +66,75 @@ def locate(survey: Survey, entries: Entries, log: Log) -> Tables:
     """Also gives `entries` the settings that stand loose beside the tables."""
     headers = {kind: survey.best(kind) for kind in v.MAIN}
     entries.add_loose(dict.fromkeys(h.page for h in headers.values() if h and not h.page.turned))
-    products = _needed(survey, v.PRODUCTS, headers[v.PRODUCTS], log)
-    resources = _needed(survey, v.RESOURCES, headers[v.RESOURCES], log)
-    others = [table for kind in v.OPTIONAL if (table := _optional(survey, kind, log))]
+    book = find_order_book(survey, headers, log, has_horizon=bool(entries.of(HORIZON)))
+    orders = _orders(survey, book, log)
+    products, resources = (
+        _without_numbers(survey, kind, headers, book, log)
+        if kind in book.relaxed
+        else _needed(survey, kind, headers[kind], log)
+        for kind in (v.PRODUCTS, v.RESOURCES)
+    )
+    implied = {v.RESOURCES} & book.relaxed if not resources else set()
+    if book.header and not products:
+        implied.add(v.PRODUCTS)
+        products = _products_among_orders(survey, book.header, log)
+    optional = (_optional(survey, kind, log) for kind in v.OPTIONAL if kind is not v.ORDERS)
+    others = [table for table in (orders, *optional) if table]
     matrix = None
-    if products and resources:
-        matrix = choose_matrix(survey, headers[v.ROUTING], products, resources, others)
+    if resources and (goods := products or (orders if book.header else None)):
+        rest = [table for table in others if table is not goods]
+        matrix = choose_matrix(survey, headers[v.ROUTING], goods, resources, rest)
     if matrix:
         routing: Table | None = _table(survey, v.ROUTING, matrix.header, log, is_matrix=True)
         for table in filter(None, (products, resources, *others)):
             table.end_above(matrix.header)
-    elif (products and resources) or _is_long(headers[v.ROUTING]):
+    elif (products and resources) or book.header or _is_long(headers[v.ROUTING]):
         routing = _needed(survey, v.ROUTING, headers[v.ROUTING], log)
     else:  # it may be a matrix, which only the missing names could show
         routing = None
         if not survey.pages_named(v.ROUTING):
             survey.tell_missing(v.ROUTING, log)
     found = filter(None, (products, resources, routing, *others))
-    return Tables({table.kind: table for table in found}, matrix)
+    order_column = None if matrix else book.order_column
+    return Tables({table.kind: table for table in found}, matrix, order_column, frozenset(implied))
+
+
+def _orders(survey: Survey, book: OrderBook, log: Log) -> Table | None:
+    if book.header is None:
+        return None if book.is_set_aside else _optional(survey, v.ORDERS, log)
+    if survey.naming(book.header, v.ORDERS) and v.ROUTING not in book.header.kinds:
+        return _needed(survey, v.ORDERS, book.header, log)
+    return _table(survey, v.ORDERS, book.header, log)
+
+
+def _without_numbers(
+    survey: Survey, kind: Kind, headers: Mapping[Kind, Header | None], book: OrderBook, log: Log
+) -> Table | None:
+    """Products or Resources where they are optional, and need nothing but their names."""
+    header = header_of_names(survey, kind, headers, book.header)
+    if header is None:
+        return None
+    survey.tell_of_rivals(header, kind, log)
+    if (field := kind.needs[0][0]) not in header.matches(kind):
+        _tell_lacking(header, kind, field, log)
+        return None
+    table = _table(survey, kind, header, log)
+    return table if table.rows else None
+
+
+def _products_among_orders(survey: Survey, header: Header, log: Log) -> Table | None:
+    """A list of orders may say things of their products too, such as the Material cost."""
+    matches = header.matches(v.PRODUCTS)
+    taken = {*v.ORDERS.fields, v.DEMAND, v.MINIMUM, v.LOT_MULTIPLE, v.BUY_PRICE, v.DEMAND_SPREAD}
+    taken |= set(v.ROUTING.fields) if v.ROUTING in header.kinds else set()
+    taken -= {v.PRICE} if v.MARGIN in matches else set()
+    own = {field: list(found) for field, found in matches.items() if field not in taken}
+    if not own or v.PRODUCT not in matches:
+        return None
+    used = [column.at for found in matches.values() for column in found]
+    table = Table(v.PRODUCTS, header, find_body(survey, header, used), log)
+    table.matches = {v.PRODUCT: list(matches[v.PRODUCT]), **own}
+    return table
 
 
 def _needed(survey: Survey, kind: Kind, header: Header | None, log: Log) -> Table | None:

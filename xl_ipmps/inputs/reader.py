@@ -23,10 +23,11 @@ from xl_ipmps.inputs.reading_notes import area_text, note_reading, source_area
 from xl_ipmps.inputs.settings import by_hand, values
 from xl_ipmps.inputs.settings.calendar import read_calendar
 from xl_ipmps.inputs.settings.entries import Entries
-from xl_ipmps.inputs.settings.names import START_DATE
+from xl_ipmps.inputs.settings.names import HORIZON, START_DATE
 from xl_ipmps.inputs.tables.changeovers import read_changeovers
 from xl_ipmps.inputs.tables.conventions import Conventions
 from xl_ipmps.inputs.tables.names import Names
+from xl_ipmps.inputs.tables.order_checks import check_order_book
 from xl_ipmps.inputs.tables.plant import read_plant
 from xl_ipmps.inputs.tables.plausibility import check_periods, warn_of_tiny_capacities
 from xl_ipmps.inputs.tables.scenarios import read_scenarios
@@ -150,6 +151,8 @@ def _problem(tables: Tables, entries: Entries, labels: Labels) -> Problem:
     read_calendar(entries, conventions)
     expense = values.operating_expense(entries, conventions)
     settings = values.solve_settings(entries, conventions)
+    horizon = values.horizon(entries, conventions)
+    conventions.needs_capacity = not (tables.orders or entries.of(HORIZON))
     plant = read_plant(tables, labels, conventions)
     products, resources = plant.products, plant.resources
     families = products.families.values() if products else ()
@@ -157,7 +160,7 @@ def _problem(tables: Tables, entries: Entries, labels: Labels) -> Problem:
     changeovers = (table := tables.get(v.CHANGEOVERS)) and read_changeovers(
         table,
         plant.resource_names,
-        Names("product or family", "Products", sorts, is_known=products is not None),
+        Names("product or family", "Products", sorts, is_known=plant.product_names.is_known),
         conventions,
     )
     scenarios = (table := tables.get(v.SCENARIOS)) and read_scenarios(
@@ -167,10 +170,9 @@ def _problem(tables: Tables, entries: Entries, labels: Labels) -> Problem:
     if products and resources:
         check_periods(products.table, resources.table)
     log.raise_errors()
-    assert products and resources, "a missing table has been logged"
     problem = Problem(
-        tuple(products.build(row, plant.routes[row]) for row in products.names),
-        resources.build(),
+        plant.build_products(),
+        plant.hours.resources,
         expense,
         changeovers or (),
         conventions.calendar,
@@ -178,10 +180,14 @@ def _problem(tables: Tables, entries: Entries, labels: Labels) -> Problem:
         settings,
         downtime=plant.hours.downtime,
         extra_hours=plant.hours.extra_hours,
+        orders=plant.build_orders(),
+        until=horizon,
     )
     problem = with_supplies(problem, tables, conventions)
+    check_order_book(problem, plant, entries)
     log.raise_errors()
-    warn_of_tiny_capacities(problem, resources)
+    if resources:
+        warn_of_tiny_capacities(problem, resources)
     return problem
 
 

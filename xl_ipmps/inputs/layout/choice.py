@@ -103,7 +103,7 @@ class Survey:
             tie = self.rank(other, kind) == self.rank(chosen, kind)
             if other.given:
                 continue
-            if tie or not (other.evident_kinds - {kind} or self._is_named_otherwise(other, kind)):
+            if tie or not (other.evident_kinds - {kind} or self.is_named_otherwise(other, kind)):
                 first = f"{chosen.corner.sheet}!{chosen.corner.address}"
                 remedy = (
                     f"Call the sheet or Excel table that is meant {kind.title}, or choose Ignore "
@@ -142,7 +142,7 @@ class Survey:
             kind in header.kinds,
             likeness(header.excel_table.name, kind) if header.excel_table else 0,
             naming,
-            not self._is_named_otherwise(header, kind),
+            not self.is_named_otherwise(header, kind),
             v.STEP in header.matches(kind) if kind is v.ROUTING else v.ROUTING not in header.kinds,
             _has_numbers(header),
             -len(header.lacks(kind)),
@@ -172,7 +172,7 @@ class Survey:
 
         return replace(header, columns=tuple(map(named, header.columns)))
 
-    def _is_named_otherwise(self, header: Header, kind: Kind) -> bool:
+    def is_named_otherwise(self, header: Header, kind: Kind) -> bool:
         return any(self.naming(header, other) for other in v.KINDS if other is not kind)
 
     def _is_something_else(self, header: Header, kind: Kind) -> bool:
@@ -193,7 +193,7 @@ class Survey:
             v.STEP in header.matches(v.ROUTING) or not self.naming(header, kind)
         )
         capacities = header.matches(kind).get(v.CAPACITY, [])
-        only_times = all(v.TIME in column.label.fields(v.ROUTING) for column in capacities)
+        only_times = all({v.TIME, v.TOTAL_TIME} & {*c.label.fields(v.ROUTING)} for c in capacities)
         return only_times and (is_routing or v.FROM in header.matches(v.CHANGEOVERS))
 
 

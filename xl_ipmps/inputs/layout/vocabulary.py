@@ -28,7 +28,13 @@ PRODUCT = Field(
     f"{_identified('material')}, artikel, produkt, produit, producto, {_ANY_NAME}, "
     "product description, item description, part description, stock code, product variant",
 )
-ROUTE = Field("Routing No.", "name", _ROUTES)
+ROUTE = Field("Route", "name", _ROUTES)
+VERSION = Field(
+    "Version",
+    "text",
+    f"{_identified('version, routing version, route version, production version')}, alternative "
+    "routing, alternate routing, alternative route, alternate route, route variant, group counter",
+)
 PRICE = Field(
     "Price",
     "money",
@@ -107,13 +113,61 @@ FAMILY = Field(
     "Family", "text", "product family, item family, setup family, setup group, changeover group"
 )
 DEMAND_SPREAD = Field("Demand spread", "share", "demand variation, demand uncertainty, demand cv")
+ON_HAND = Field(
+    "On hand",
+    "count",
+    "quantity on hand, on hand quantity, stock on hand, in stock, stock, finished stock, opening "
+    "stock, current stock, inventory, opening inventory, on hand inventory",
+)
+WHOLE_ORDERS = Field("Orders move whole", "text")
+
+ORDER = Field(
+    "Order",
+    "name",
+    _identified(
+        "order, work order, works order, sales order, customer order, production order, prod "
+        "order, manufacturing order, shop order, job order, process order, wo, so, mo"
+    ),
+    _identified("job"),
+)
+ORDER_LINE = Field("Order line", "text", "line, line number, order line number, position, pos")
+QUANTITY = Field(
+    "Quantity",
+    "count",
+    "order quantity, ordered quantity, quantity ordered, open quantity, remaining quantity, "
+    "outstanding quantity, quantity to produce, quantity to make, production quantity, planned "
+    "quantity, job quantity, work order quantity, required quantity, quantity required",
+    "demand, demand quantity, units, pieces, pcs, ordered, volume",
+)
+PROMISED = Field(
+    "Promised date",
+    "time",
+    "promised, promise date, confirmed date, requested date, request date, ship date, ship by, "
+    "shipping date, requested delivery date, expected delivery date, commitment date, date due",
+)
+FIRM = Field("Firm", "text", "is firm, firm order, confirmed, is confirmed, firm or quote")
+_LATE_COSTS = (
+    "late cost, lateness cost, tardiness cost, delay cost, late fee, penalty, late penalty, "
+    "lateness penalty, tardiness penalty, penalty cost"
+)
+LATE_COST = Field(
+    "Late cost",
+    "money",
+    ", ".join(
+        f"{cost} {period}"
+        for cost in _LATE_COSTS.split(",")
+        for period in ("", "per week", "per day", "per hour", "per h", "per minute", "per min")
+    ),
+)
+IMPORTANCE = Field("Importance", "count", "tardiness weight, lateness weight, priority weight")
+PRIORITY = Field("Priority", "text", "prio, rank, order priority, job priority, urgency")
 
 RESOURCE = Field(
     "Resource",
     "name",
     _identified(
         "resource, machine, work center, workstation, station, machine center, resource group, "
-        "machine group, equipment, work cell, wc"
+        "machine group, equipment, work cell, wc, production line"
     ),
     f"{_identified('department, cell, line, process')}, maschine, ressource, recurso, "
     f"{_ANY_NAME}, work center description",
@@ -164,6 +218,27 @@ TIME = Field(
     "labor time, work time",
 )
 RATES = frozenset(keys_of("rate, run rate, production rate, speed, output, throughput"))
+RATE = Field("Production rate", "time", "run rate, output rate, line rate, line speed")
+TOTAL_TIME = Field(
+    "Total time",
+    "time",
+    "total run time, total processing time, total operation time, total machine time, total "
+    "duration, time per order, order time, remaining time, time remaining, remaining run time, "
+    "work content",
+)
+LOAD_TIME = Field("Time per load", "time", "load time, time per charge, time per oven load")
+LOAD_SIZE = Field("Load size", "count", "units per load, pieces per load, charge size, cavities")
+MOVE_TIME = Field(
+    "Move time",
+    "time",
+    "transport time, transfer time, transit time, cooling time, drying time, post operation time",
+)
+SCRAP = Field("Scrap", "share", "scrap rate, scrap factor, scrap percentage, reject rate")
+ALSO_NEEDS = Field("Also needs", "text", "also requires, secondary resource, additional resource")
+SETUP_NEEDS = Field("Set-up needs", "text", "setup requires, setup resource")
+OPERATOR = Field("Operator", "text", "crew, worker, labor resource, employee")
+TOOL = Field("Tool", "text", "tooling, tool number, tool id, fixture, mould, mold, die")
+SETTER = Field("Setter", "text", "setup operator, setup crew")
 SETUP = Field(
     "Setup",
     "time",
@@ -201,10 +276,14 @@ SETUP_UNIT = Field("Setup unit", "text", _unit_of("setup, setup time"))
 SETTING = Field("Setting", "name", "parameter, option", "name, key, item, label")
 VALUE = Field("Value", "text", "new value", "amount")
 FROM = Field(
-    "From", "name", "from product, from family, from item, from setup, from to, previous product"
+    "From",
+    "name",
+    "from product, from family, from item, from setup, from to, previous product, source product",
 )
-TO = Field("To", "name", "to product, to family, to item, to setup, next product")
-MINUTES = Field("Minutes", "time", f"time, duration, setup, {SETUP.synonyms}")
+TO = Field(
+    "To", "name", "to product, to family, to item, to setup, next product, destination product"
+)
+MINUTES = Field("Minutes", "time", f"time, duration, setup, transition time, {SETUP.synonyms}")
 SCENARIO = Field("Scenario", "name", "scenario name, what if, case", "name")
 CHANGE = Field("Change", "name", "what, field, parameter, what changes")
 OF = Field("Of", "name", "for, target, applies to, product or resource", "product, resource, item")
@@ -297,7 +376,7 @@ PRODUCTS = Kind(
         Shown(FAMILY, "", "text", "A group, such as a colour, for the Changeovers sheet."),
         Shown(DEMAND_SPREAD, "%", "share", "For the risk study: the demand's standard deviation."),
     ),
-    extras=(ROUTE,),
+    extras=(ROUTE, ON_HAND, WHOLE_ORDERS),
     most_rows=limits.MOST_PRODUCTS,
 )
 RESOURCES = Kind(
@@ -324,7 +403,7 @@ ROUTING = Kind(
     "How each product is made: one row for each step.",
     "routes, routing lines, operations, steps, process, processes, process plan, times, "
     "processing times, cycle times, routing matrix, matrix, bill of operations",
-    needs=((PRODUCT, ROUTE), (RESOURCE,), (TIME,)),
+    needs=((PRODUCT, ROUTE, ORDER), (RESOURCE,), (TIME, TOTAL_TIME, RATE, LOAD_TIME)),
     shown=(
         _A_PRODUCT,
         Shown(STEP, "", "whole",
@@ -339,7 +418,8 @@ ROUTING = Kind(
     ),
     extras=(
         NEXT, BASE_QUANTITY, FIXED_TIME, STAND_INS, TRANSFER_BATCH, LOT_MULTIPLE,
-        UNIT, RUN_UNIT, SETUP_UNIT,
+        UNIT, RUN_UNIT, SETUP_UNIT, VERSION, OPERATOR, TOOL, SETTER,
+        MOVE_TIME, SCRAP, LOAD_SIZE, ALSO_NEEDS, SETUP_NEEDS,
     ),
     most_rows=limits.MOST_STEPS,
 )
@@ -358,7 +438,7 @@ SETTINGS = Kind(
 CHANGEOVERS = Kind(
     "Changeovers",
     "Optional. Set-ups that depend on what ran before.",
-    "changeover times, changeover matrix, setup matrix",
+    "changeover times, changeover matrix, setup matrix, transitions",
     needs=((RESOURCE,), (FROM,), (TO,), (MINUTES,)),
     shown=(
         _A_RESOURCE,
@@ -381,6 +461,29 @@ SCENARIOS = Kind(
         Shown(VALUE, "", "any", "The new number, or a percentage to add, such as -10%."),
     ),
     most_rows=limits.MOST_SCENARIO_ROWS,
+)
+ORDERS = Kind(
+    "Orders",
+    "Optional. What customers have ordered, or asked a quote for: one row for each order.",
+    "order book, order list, open orders, sales orders, customer orders, work orders, works "
+    "orders, production orders, manufacturing orders, shop orders, order lines, backlog",
+    needs=((PRODUCT, ORDER), (QUANTITY,)),
+    shown=(
+        Shown(ORDER, "", "text", "A name of its own. Empty: its row."),
+        Shown(PRODUCT, "", "text", "A product that has steps in Routing."),
+        Shown(QUANTITY, "units", "whole", "Made whole, or not at all.", 1),
+        Shown(DUE, "min or date", "moment", "When it was promised. It may be late."),
+        Shown(RELEASE, "min or date", "moment", "No step starts before this."),
+        Shown(FIRM, "", "text", "no for a quote, which is taken only if it pays. Empty: yes.",
+              choices=("yes", "no")),
+        Shown(IMPORTANCE, "", "number", "Its minutes late count this many times. Empty: 1."),
+        Shown(LATE_COST, "per day", "money",
+              "What a day late costs. With one, lateness is weighed against profit."),
+        Shown(PRICE, "", "money", "Of one unit. Empty: the product's."),
+    ),
+    extras=(PRIORITY, PROMISED, ORDER_LINE, UNIT),
+    most_rows=limits.MOST_ORDERS,
+    by_name=True,
 )
 _PERIOD = (
     _A_RESOURCE,
@@ -468,5 +571,5 @@ BILL = Kind(
 
 MAIN = (PRODUCTS, RESOURCES, ROUTING)
 _CLOCK_AND_SUPPLIES = (DOWNTIME, EXTRA_HOURS, SHIFT_PATTERNS, MATERIALS, RECEIPTS, BILL)
-KINDS = (*MAIN, SETTINGS, CHANGEOVERS, SCENARIOS, *_CLOCK_AND_SUPPLIES)
+KINDS = (*MAIN, SETTINGS, CHANGEOVERS, SCENARIOS, ORDERS, *_CLOCK_AND_SUPPLIES)
 OPTIONAL = tuple(kind for kind in KINDS if kind not in (*MAIN, SETTINGS))

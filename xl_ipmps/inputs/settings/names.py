@@ -28,11 +28,14 @@ DECIMAL_MARK = Field("Decimal mark", "text", "decimal separator")
 DATE_ORDER = Field("Date order", "text")
 TIME_UNIT = Field("Time unit", "text", "unit of time")
 IGNORE = Field("Ignore", "text", "ignored, ignore column, ignore sheet")
+HORIZON = Field("Horizon", "time", "planning horizon, plan horizon, horizon end, plan until")
+ROUTING_ROWS = Field("Routing rows", "text")
 
 LISTS = (WORKING_DAYS, SHIFTS, HOLIDAYS)  # these may take several rows or cells
 ALL = (
     *(OPERATING_EXPENSE, TIME_LIMIT, SEED, FORMAT, CONFIDENCE, TIME_SPREAD, DEMAND_SPREAD),
     *(START_DATE, *LISTS, DECIMAL_MARK, DATE_ORDER, TIME_UNIT, IGNORE),
+    *(HORIZON, ROUTING_ROWS),
 )
 _BY_KEY = {key: setting for setting in ALL for key in setting.keys}
 _TABLES = [kind for kind in v.KINDS if kind is not v.SETTINGS]

@@ -5,8 +5,10 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 from dataclasses import replace
+from datetime import time
 from typing import TypeVar
 
+from xl_ipmps.cells.dates import DAY_ZERO
 from xl_ipmps.cells.grid import Value
 from xl_ipmps.inputs.layout.table import sound
 from xl_ipmps.inputs.layout.vocabulary import Field
@@ -15,11 +17,13 @@ from xl_ipmps.inputs.settings.entries import Entries, Entry
 from xl_ipmps.inputs.tables import amounts
 from xl_ipmps.inputs.tables.conventions import Conventions
 from xl_ipmps.inputs.tables.times import length_of_time
+from xl_ipmps.inputs.values import dates
 from xl_ipmps.inputs.values.dates import Order
 from xl_ipmps.inputs.values.durations import WorkingTime
 from xl_ipmps.inputs.values.numbers import plain_number, rounded, within_reason
 from xl_ipmps.inputs.values.text import Unreadable, as_text, name_key
 from xl_ipmps.inputs.values.units import MINUTES, Unit, unit_of
+from xl_ipmps.plant.calendar import Moment
 from xl_ipmps.plant.plan import FORMAT
 from xl_ipmps.plant.problem import Settings
 
@@ -72,6 +76,41 @@ def read_conventions(entries: Entries, conventions: Conventions) -> None:
     conventions.decimal_mark = one(entries, names.DECIMAL_MARK, lambda e: _mark(e.value))
     conventions.date_order = one(entries, names.DATE_ORDER, lambda e: _order(e.value))
     conventions.time_unit = one(entries, names.TIME_UNIT, lambda e: _time_unit(e.value))
+    rows = one(entries, names.ROUTING_ROWS, lambda e: _are_alternatives(e.value))
+    conventions.rows_are_alternatives = bool(rows)
+
+
+def horizon(entries: Entries, conventions: Conventions) -> Moment | None:
+    """A date, or working minutes from the start of the plan."""
+
+    def parser(entry: Entry) -> Moment:
+        number = plain_number(entry.value) or 0
+        start = conventions.calendar and conventions.calendar.start
+        is_serial = start and not _unit(entry).time and abs(number - (start - DAY_ZERO).days) < 366
+        if not (dates.is_date(entry.value) or dates.is_compact(number) or is_serial):
+            return length(entry)
+        if not conventions.has_start_date:
+            remedy = "Add the setting Start date, or enter working minutes."
+            raise Unreadable("which is a date, but the plan has no calendar", remedy)
+        found = dates.moment(entry.value, conventions.order([entry.value]))
+        is_day = found.time() == time()
+        if start and (found.date() < start.date() if is_day else found <= start):
+            raise Unreadable("which is before the Start date", "Enter a later date, or clear it.")
+        return found
+
+    def length(entry: Entry) -> float:
+        def on_guess(value: Value) -> None:
+            entries.log.warn(entry.cell, *amounts.thousands_warning(value), value)
+
+        unit = Unit(time=_unit(entry).time or conventions.time_unit)
+        guess = on_guess if unit.time in (None, "minute") else None
+        mark = conventions.marks(entry.grid, [entry.value], guess)(entry.value)
+        found = rounded(length_of_time(entry.value, mark, unit, conventions.working))
+        if not found:
+            raise Unreadable("so nothing could be made", "Enter minutes or a date, or clear it.")
+        return found
+
+    return one(entries, names.HORIZON, parser)
 
 
 def operating_expense(entries: Entries, conventions: Conventions) -> float:
@@ -143,6 +182,13 @@ def _order(value: Value) -> Order:
     if first not in ("d", "m"):
         raise Unreadable("", "Enter day first or month first.")
     return "day first" if first == "d" else "month first"
+
+
+def _are_alternatives(value: Value) -> bool:
+    word = name_key(value).removesuffix("s")
+    if word not in ("step", "alternative"):
+        raise Unreadable("", "Enter steps or alternatives.")
+    return word == "alternative"
 
 
 def _time_unit(value: Value) -> str:

@@ -25,6 +25,7 @@ class Conventions:
 
     `has_start_date` also holds where a fault in the calendar has left `calendar` empty.
     `patterns` are the named shifts, by key. `hours` follow once the resources have been read.
+    With orders or a Horizon, no resource `needs_capacity`.
     """
 
     tables: Sequence[Table]
@@ -38,6 +39,7 @@ class Conventions:
     needs_capacity: bool = True
     patterns: dict[str, Week] = field(default_factory=dict)
     hours: Hours | None = None
+    rows_are_alternatives: bool = False
 
     def marks(
         self,

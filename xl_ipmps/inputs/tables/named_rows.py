@@ -16,17 +16,26 @@ from xl_ipmps.inputs.values.totals import RunningSum, is_just_total, says_total
 
 
 def named_rows(
-    table: Table, field: Field, column: Column, routed: Container[int], *, is_flat: bool
+    table: Table,
+    field: Field,
+    column: Column,
+    routed: Container[int],
+    *,
+    is_flat: bool,
+    needs_numbers: bool = True,
 ) -> dict[int, str]:
     """The names by row. `routed` has the rows that the routing uses.
 
-    A table that `is_flat` is the routing too, so it repeats each name on every step.
+    A table that `is_flat` is the routing too, so it repeats each name on every step. Where
+    nothing `needs_numbers`, a name alone is a note only if it stands apart.
     """
     table.use(field, column)
     needed = [c for group in table.kind.needs[1:] for f in group for c in table.candidates(f)]
     if is_flat:
         _keep_first_rows(table, field, column, routed)
     else:
+        plain = {r for r, x in table.values(column).items() if not says_total(x)} - table.body.apart
+        routed = routed if needs_numbers else plain | {row for row in table.rows if row in routed}
         _skip_notes_and_totals(table, field, column, needed, routed)
     table.refuse_if_over(len(table.rows))
     names = table.parse(column, field.title, name_of, "")

@@ -2,236 +2,249 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+import math
+from collections import Counter
+from collections.abc import Container, Mapping
+from dataclasses import dataclass, field, replace
 
 from xl_ipmps.cells.grid import Value
 from xl_ipmps.inputs.layout import vocabulary as v
-from xl_ipmps.inputs.layout.header import Column, is_mapped
 from xl_ipmps.inputs.layout.labels import Labels
 from xl_ipmps.inputs.layout.table import Table
-from xl_ipmps.inputs.layout.vocabulary import Field
 from xl_ipmps.inputs.locate import Tables
 from xl_ipmps.inputs.tables.conventions import Conventions
+from xl_ipmps.inputs.tables.long_routing import LongRouting
 from xl_ipmps.inputs.tables.matrix_routing import MatrixRouting
-from xl_ipmps.inputs.tables.named_rows import named_rows
-from xl_ipmps.inputs.tables.names import Link, Names, best_name_column, link
+from xl_ipmps.inputs.tables.names import Names
+from xl_ipmps.inputs.tables.orders import Orders, name_columns, read_orders
 from xl_ipmps.inputs.tables.periods import read_hours
-from xl_ipmps.inputs.tables.products import Products, read_products
+from xl_ipmps.inputs.tables.products import Products, plain_product, read_products
 from xl_ipmps.inputs.tables.resources import Resources, read_resources
-from xl_ipmps.inputs.tables.route import Route
-from xl_ipmps.inputs.tables.routing import listed_resources, read_routing
-from xl_ipmps.inputs.tables.routing_rows import step_owners
-from xl_ipmps.inputs.values.text import Unreadable, as_text, name_key
-from xl_ipmps.plant.problem import Problem
+from xl_ipmps.inputs.tables.route import Owner, Route
+from xl_ipmps.inputs.tables.run_times import warn_of_possible_totals
+from xl_ipmps.inputs.tables.sides import Side, matrix_reader, route_names, same_header
+from xl_ipmps.inputs.values.text import name_key
+from xl_ipmps.plant.orders import Order
+from xl_ipmps.plant.problem import Problem, Product, Resource
+
+Reader = LongRouting | MatrixRouting
 
 
 @dataclass
-class Side:
-    """Products or Resources as the routing sees it: `column` has the names that it uses."""
-
-    table: Table | None
-    field: Field
-    column: Column | None = None
-    user: Column | None = None
-
-    @property
-    def is_by_route(self) -> bool:
-        """Whether the routing names routes, which products then refer to."""
-        return bool(self.table and self.column not in self.table.matches[self.field])
-
-    def keys(self) -> set[str]:
-        return set(map(name_key, self._values().values()))
-
-    def named_rows(self, mentioned: Iterable[Value], routing: Table | None) -> dict[int, str]:
-        """The names by row, given those that the routing's steps use."""
-        if not self.table or not self.column:
-            return {}
-        values = self._values()
-        everything = Names("", "", map(as_text, values.values()))
-        routed = {name_key(name) for name in map(everything.find, set(mentioned)) if name}
-        rows = {row for row, value in values.items() if name_key(value) in routed}
-        is_flat = bool(routing and not routing.is_matrix and _same_header(routing, self.table))
-        if is_flat and routing:
-            for field in [
-                f for f in self.table.matches if f in routing.matches and f.holds != "name"
-            ]:
-                del self.table.matches[field]
-        named = best_name_column(self.table, self.field) if self.is_by_route else self.column
-        return named_rows(self.table, self.field, named, rows, is_flat=is_flat)
-
-    def names(self, found: Iterable[str]) -> Names:
-        what, title = self.field.title.lower(), f"{self.field.title}s"
-        return Names(what, title, found, is_known=self.table is not None)
-
-    def _values(self) -> dict[int, Value]:
-        return self.table.values(self.column) if self.table and self.column else {}
-
-
-@dataclass(frozen=True)
 class Plant:
-    """`routes` are by the row of their product."""
+    """What Products, Resources, Orders and Routing say together. Any table may be absent.
+
+    `routes` are by product and then by their own name, `own_routes` by order, and `ordered` has
+    the product in each row of Orders. `hours` is a plant with just the resources and their hours.
+    """
 
     products: Products | None
     resources: Resources | None
-    routes: Mapping[int, Route]
+    orders: Orders | None
     product_names: Names
     resource_names: Names
+    order_names: Names
     hours: Problem
+    routes: dict[str, dict[str, Route]] = field(default_factory=dict)
+    own_routes: dict[str, Route] = field(default_factory=dict)
+    ordered: dict[int, str] = field(default_factory=dict)
+
+    def build_products(self) -> tuple[Product, ...]:
+        """A plan for the largest transfer batch of a product's routes works for all of them."""
+        routes = [(name, route) for name, some in self.routes.items() for route in some.values()]
+        routes += [(name, self._own_route(row)) for row, name in self.ordered.items()]
+        moved = dict(sorted((n, r.transfer_batch) for n, r in routes if r.transfer_batch))
+        found = {
+            name: plain_product(
+                name, self.routes.get(name, {}), moved.get(name), has_orders=bool(self.orders)
+            )
+            for name in self.product_names.by_key.values()
+        }
+        if products := self.products:
+            found |= {n: products.build(row, found[n]) for row, n in products.names.items()}
+        found |= {name: replace(found[name], demand=0) for name in self._demand_as_orders()}
+        return tuple(found.values())
+
+    def build_orders(self) -> tuple[Order, ...]:
+        if (orders := self.orders) is None:
+            return ()
+        found = [
+            orders.build(r, name, self._own_route(r).steps) for r, name in self.ordered.items()
+        ]
+        extra = self._demand_as_orders().items()
+        return (*found, *(Order(f"Demand for {name}", name, units) for name, units in extra))
+
+    def _own_route(self, row: int) -> Route:
+        return self.own_routes.get(self.orders.names[row], Route()) if self.orders else Route()
+
+    def _demand_as_orders(self) -> dict[str, int]:
+        """Demand with no prices at all would never be made for profit's sake."""
+        if (products := self.products) is None or not self.orders or products.numbers[v.PRICE]:
+            return {}
+        demands = {name: products.demand(row) for row, name in products.names.items()}
+        return {name: int(units) for name, units in demands.items() if 0 < units < math.inf}
 
 
 def read_plant(tables: Tables, labels: Labels, conventions: Conventions) -> Plant:
-    routing = tables.routing
-    goods, machines = Side(tables.products, v.PRODUCT), Side(tables.resources, v.RESOURCE)
-    reader = _matrix_reader(tables, labels, goods, machines) or _LongReader(
-        routing, goods, machines
+    routing, listed = tables.routing, tables.orders
+    goods = Side(tables.products, v.PRODUCT, v.PRODUCTS in tables.implied, not listed)
+    machines = Side(
+        tables.resources, v.RESOURCE, v.RESOURCES in tables.implied, conventions.needs_capacity
     )
-    product_rows = goods.named_rows(reader.headings(of_products=True), routing)
-    resource_rows = machines.named_rows(reader.headings(of_products=False), routing)
-    products = resources = None
-    if tables.resources:
-        beside = routing.header.columns if routing else ()
-        resources = read_resources(tables.resources, resource_rows, conventions, beside)
-    hours = read_hours(tables, resources.build() if resources else (), conventions)
+    is_flat = bool(listed and routing and not routing.is_matrix and same_header(listed, routing))
+    reader = matrix_reader(tables, labels, goods, machines) or LongRouting(
+        routing, goods, machines, tables.order_column, is_flat
+    )
+    resources, resource_names = _read_resources(machines, reader, routing, conventions)
+    built = resources.build() if resources else [*map(Resource, resource_names.by_key.values())]
+    hours = read_hours(tables, built, conventions)
+    orders = _read_orders(listed, reader, goods, is_flat, conventions) if listed else None
+    components = _components(tables.get(v.BILL))
+    mentioned = [*_ordered(orders).values(), *reader.headings(of_products=True)]
+    rows = goods.named_rows([*mentioned, *components.values()], routing)
+    products = None
     if tables.products:
-        products = read_products(tables.products, product_rows, conventions)
-    route_names = _route_names(goods, product_rows)
-    owners, resource_names = (
-        goods.names(route_names.values()),
-        machines.names(resource_rows.values()),
-    )
-    routes = reader.read(owners, resource_names, resources, conventions)
-    by_row = {row: routes[name] for row, name in route_names.items() if name in routes}
-    if products and routing:
-        routing.refuse_if_over(sum(len(route.steps) for route in by_row.values()))
-        _check_routes(products, by_row, owners, goods)
-    return Plant(
-        products, resources, by_row, goods.names(product_rows.values()), resource_names, hours
-    )
+        products = read_products(tables.products, rows, conventions, listed, components)
+    order_names = Names("order", "Orders", orders.names.values() if orders else ())
+    product_names = goods.names(rows.values(), [] if goods.is_by_route else mentioned)
+    plant = Plant(products, resources, orders, product_names, resource_names, order_names, hours)
+    misspelt = _read_routes(plant, reader, goods, conventions)
+    if routing:
+        routes = [route for some in plant.routes.values() for route in some.values()]
+        routing.refuse_if_over(sum(len(r.steps) for r in (*routes, *plant.own_routes.values())))
+        _check_routes(plant, goods, misspelt, components)
+        if is_flat and orders and set(orders.quantities.values()) != {1}:
+            warn_of_possible_totals(routing)
+    return plant
 
 
-class _LongReader:
-    def __init__(self, table: Table | None, goods: Side, machines: Side) -> None:
-        self.table, self.goods, self.machines = table, goods, machines
-        _tie(machines, table, table.candidates(v.RESOURCE) if table else [])
-        _tie(goods, table, table.candidates(v.PRODUCT) + table.candidates(v.ROUTE) if table else [])
-        self.owners: dict[int, int | None] = {}
-        if table and goods.user and machines.user:
-            self.owners = step_owners(table, goods.user, machines.user, machines.keys())
-
-    def headings(self, *, of_products: bool) -> list[Value]:
-        rows = set(self.owners.values()) if of_products else self.owners.keys()
-        column = (self.goods if of_products else self.machines).user
-        if not self.table or not column:
-            side = self.goods if of_products else self.machines
-            return [] if self.table else list(side.keys() - {"total"})
-        found = (self.table.value(row, column) for row in rows if row is not None)
-        return [value for value in found if value is not None]
-
-    def read(
-        self, products: Names, names: Names, resources: Resources | None, conventions: Conventions
-    ) -> dict[str, Route]:
-        table, product, resource = self.table, self.goods.user, self.machines.user
-        if not table or not product or not resource:
-            return {}
-        owner_of = {
-            row: self._name(table, row, product, products)
-            for row in set(self.owners.values())
-            if row is not None
-        }
-        owners, used = {}, {}
-        for row, above in self.owners.items():
-            owner = (
-                owner_of[above] if above is not None else self._name(table, row, product, products)
-            )
-            if above is not None:
-                # An unknown product's steps are still checked, under a name that none can have.
-                owners[row] = owner or f" {as_text(table.value(above, product) or '')}"
-            if name := self._name(table, row, resource, names):
-                used[row] = name
-        stand_ins = listed_resources(table, names)
-        if resources:
-            listed = listed_resources(resources.table, names)
-            by_name = {name: listed[row] for row, name in resources.names.items() if row in listed}
-            stand_ins = {row: by_name[n] for row, n in used.items() if n in by_name} | stand_ins
-        setups = resources.default_setups if resources else {}
-        incomplete = {*products.suggested.values(), *(set(owners.values()) - {*owner_of.values()})}
-        return read_routing(table, owners, used, stand_ins, setups, conventions, incomplete)
-
-    @staticmethod
-    def _name(table: Table, row: int, column: Column, names: Names) -> str | None:
-        value, title = table.value(row, column), table.used[column].title
-        if value is None:
-            fault = Unreadable("", f"Enter a {names.what}.")
-            table.log.unreadable(table.cell(row, column), title, None, fault)
-            return None
-        return names.find(value) or names.require(value, table.cell(row, column), table.log, title)
+def _read_orders(
+    table: Table, reader: Reader, goods: Side, is_flat: bool, conventions: Conventions
+) -> Orders:
+    known = {*goods.keys(), *map(name_key, set(reader.headings(of_products=True)))}
+    order, product = name_columns(table, known)
+    if is_flat and isinstance(reader, LongRouting):
+        return read_orders(table, reader.order, goods.user, reader.steps, conventions)
+    return read_orders(table, order, product, None, conventions)
 
 
-def _tie(side: Side, routing: Table | None, users: list[Column]) -> None:
-    """Choose the columns by which the routing and one side name the same things."""
-    users = [column for column in users if routing and routing.values(column)] or users
-    if side.table:
-        side.column = best_name_column(side.table, side.field)
-    if not routing or not users:
+def _read_resources(
+    machines: Side, reader: Reader, routing: Table | None, conventions: Conventions
+) -> tuple[Resources | None, Names]:
+    mentioned = reader.headings(of_products=False)
+    mentioned += reader.others_named() if isinstance(reader, LongRouting) else []
+    rows, resources = machines.named_rows(mentioned, routing), None
+    if machines.table:
+        beside = routing.header.columns if routing else ()
+        resources = read_resources(machines.table, rows, conventions, beside)
+    return resources, machines.names(resources.names.values() if resources else (), mentioned)
+
+
+def _components(bill: Table | None) -> dict[str, Value]:
+    """What the bill of materials calls for, by key."""
+    if bill is None:
+        return {}
+    columns = bill.matches.get(v.COMPONENT, [])
+    return {name_key(x): x for column in columns for x in bill.values(column).values()}
+
+
+def _ordered(orders: Orders | None) -> dict[int, Value]:
+    return orders.table.values(orders.product) if orders and orders.product else {}
+
+
+def _read_routes(
+    plant: Plant, reader: Reader, goods: Side, conventions: Conventions
+) -> set[str | None]:
+    """Fill in the plant's routes. Return the names that the routing seems to have misspelt."""
+    called = {name: name for name in plant.product_names.by_key.values()}
+    if goods.is_by_route and plant.products:
+        rows = plant.products.names
+        called = {rows[row]: name for row, name in route_names(goods, rows).items()}
+    names = goods.names(called.values())
+    if isinstance(reader, MatrixRouting):
+        found = reader.read(names, plant.resource_names, plant.resources, conventions)
+        routes = {Owner(name): route for name, route in found.items()}
+        _find_products(plant, ())
+    else:
+        owners = reader.owners(names, plant.order_names)
+        _find_products(plant, {owner.name for owner in owners.values() if owner.is_order})
+        misspelt = {*names.suggested.values(), *plant.order_names.suggested.values()}
+        quantities = _quantities(plant, called)
+        routes = reader.read(
+            owners, plant.resource_names, plant.resources, quantities, misspelt, conventions
+        )
+    by_name: dict[str, dict[str, Route]] = {}
+    for owner, route in routes.items():
+        if owner.is_order:
+            plant.own_routes[owner.name] = route
+        else:
+            by_name.setdefault(owner.name, {})[owner.route] = route
+    plant.routes = {product: by_name[name] for product, name in called.items() if name in by_name}
+    return {*names.suggested.values(), *plant.order_names.suggested.values()}
+
+
+def _find_products(plant: Plant, routed: Container[str]) -> None:
+    """An order that names no product is for one of its own name, if it is `routed`."""
+    if (orders := plant.orders) is None:
         return
-    side.user = users[0]
-    if side.table:
-        options = [Link(own, user) for own in side.table.candidates(side.field) for user in users]
-        routes = [user for user in users if v.ROUTE in user.label.fields(v.ROUTING)]
-        options += [Link(own, user) for own in side.table.candidates(v.ROUTE) for user in routes]
-        side.column, side.user = link(side.table, routing, side.field, options)
-    is_route = v.ROUTE in side.user.label.fields(v.ROUTING) and not is_mapped(side.user, side.field)
-    routing.use(v.ROUTE if is_route else side.field, side.user)
+    table, values, names = orders.table, _ordered(orders), plant.product_names
+    for row, order in orders.names.items():
+        name: str | None = None
+        if orders.product and row in values:
+            name = names.require(values[row], table.cell(row, orders.product), table.log)
+        elif order in routed or (not orders.product and name_key(order) in names.by_key):
+            name = names.by_key.setdefault(name_key(order), order)
+        elif orders.product:
+            table.fault(row, v.PRODUCT, "", "Enter a product.")
+        else:
+            remedy = "Add a Product column, or give the order's steps in Routing."
+            table.fault(row, v.ORDER, "which has no product and no route", remedy)
+        if name:
+            plant.ordered[row] = name
 
 
-def _matrix_reader(
-    tables: Tables, labels: Labels, goods: Side, machines: Side
-) -> MatrixRouting | None:
-    if not tables.matrix or not tables.routing:
-        return None
-    shares = any(_same_header(tables.routing, s.table) for s in (goods, machines) if s.table)
-    matrix = MatrixRouting(tables.routing, labels, tables.matrix.products_down, shares)
-    for side in (goods, machines):
-        if table := side.table:
-            wanted = set(map(name_key, matrix.headings(of_products=side is goods)))
-            best = best_name_column(table, side.field)
-            met = {
-                c: wanted & set(map(name_key, table.values(c).values()))
-                for c in table.candidates(side.field)
-            }
-            side.column = max(met, key=lambda column: (len(met[column]), column is best))
-    return matrix
-
-
-def _same_header(one: Table, other: Table) -> bool:
-    a, b = one.header, other.header
-    is_level = (a.page.grid.name, a.page.turned, a.bottom) == (
-        b.page.grid.name,
-        b.page.turned,
-        b.bottom,
-    )
-    return is_level and (a.span[0] in b.span or b.span[0] in a.span) and a.page.grid is b.page.grid
-
-
-def _route_names(goods: Side, products: Mapping[int, str]) -> Mapping[int, str]:
-    """What the routing calls each product: its name, or that of a route that several may share."""
-    if not goods.is_by_route or not goods.table or not goods.column:
-        return products
-    goods.table.use(v.ROUTE, goods.column)
-    spelling: dict[str, str] = {}
-    values = goods.table.values(goods.column).items()
-    return {r: spelling.setdefault(name_key(x), as_text(x)) for r, x in values if r in products}
+def _quantities(plant: Plant, called: Mapping[str, str]) -> dict[Owner, float]:
+    """What a total time is for: an order, or the one order that a product's route serves."""
+    if (orders := plant.orders) is None:
+        return {}
+    found = {Owner(name, True): orders.quantities[row] for row, name in orders.names.items()}
+    routes = {row: called.get(name, name) for row, name in plant.ordered.items()}
+    times = Counter(routes.values())
+    return found | {Owner(n): orders.quantities[row] for row, n in routes.items() if times[n] == 1}
 
 
 def _check_routes(
-    products: Products, routes: Mapping[int, Route], owners: Names, goods: Side
+    plant: Plant, goods: Side, misspelt: Container[str | None], components: Container[str]
 ) -> None:
-    misspelt = set(owners.suggested.values())
-    for row, name in products.names.items():
-        if row in routes:
-            products.check(row, routes[row])
-        elif name not in misspelt:
-            field = v.ROUTE if goods.is_by_route else v.PRODUCT
+    products, orders, told = plant.products, plant.orders, set()
+    for row, name in products.names.items() if products else ():
+        assert products
+        is_wanted = products.demand(row) or not (orders or name_key(name) in components)
+        if name not in plant.routes and is_wanted and name not in misspelt:
+            column = v.ROUTE if goods.is_by_route else v.PRODUCT
             remedy = "Add its steps to Routing, or take it out of Products."
-            products.table.fault(row, field, "which has no route", remedy)
+            products.table.fault(row, column, "which has no route", remedy)
+            told.add(name)
+        elif products.demand(row) == math.inf and _takes_no_time(plant.routes.get(name, {})):
+            why = "and the product takes no time to make, so there is no end to it"
+            remedy = "Enter a demand, or a time per unit in Routing."
+            products.table.fault(row, v.DEMAND, why, remedy)
+    routed = Names("product", "Routing", plant.routes)
+    for row, name in plant.ordered.items():
+        assert orders
+        has_route = name in plant.routes or orders.names[row] in plant.own_routes
+        if not (has_route or name in told or name in misspelt or orders.names[row] in misspelt):
+            column = v.PRODUCT if orders.product else v.ORDER
+            orders.table.fault(row, column, "which has no route", routed.remedy(name))
+
+
+def _takes_no_time(routes: Mapping[str, Route]) -> bool:
+    """Whether a batch can grow without taking longer."""
+    return any(
+        all(
+            any(not (w.time_per_unit or (w.time_per_load and w.load_size)) for w in s.alternatives)
+            for s in route.steps
+        )
+        for route in routes.values()
+        if route.steps
+    )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 
 from xl_ipmps.cells.grid import Value
 from xl_ipmps.inputs.layout import vocabulary as v
@@ -16,21 +17,29 @@ from xl_ipmps.inputs.values.units import Unit
 Amounts = dict[int, float]
 
 
-def prices_and_costs(table: Table, conventions: Conventions) -> tuple[Amounts, Amounts]:
-    """Both by row. A margin is used only where the table lacks one of them."""
+def prices_and_costs(
+    table: Table, conventions: Conventions, optional: Iterable[int]
+) -> tuple[Amounts, Amounts]:
+    """Both by row. A margin is used only where the table lacks one of them.
+
+    The `optional` rows need neither, unless they have a price and others have a cost.
+    """
     has_margin = bool(table.candidates(v.MARGIN))
     prices = amounts.money(table, v.PRICE, conventions)
     costs = amounts.money(table, v.COST, conventions, dash=0.0)
-    table.require(v.PRICE, prices, "Enter the selling price of one unit.")
-    table.require(v.COST, costs, "Enter the material cost of one unit, or 0 if there is none.")
+    excused = dict.fromkeys(optional, 0.0)
+    table.require(v.PRICE, excused | prices, "Enter the selling price of one unit.")
+    costless = {row: 0.0 for row in excused if row not in prices or not costs}
+    remedy = "Enter the material cost of one unit, or 0 if there is none."
+    table.require(v.COST, costless | costs, remedy)
     if has_margin and not (table.column(v.PRICE) and table.column(v.COST)):
-        prices, costs = _from_margins(table, prices, costs, conventions)
+        prices, costs = _from_margins(table, prices, costs, excused, conventions)
     _warn_of_mixed_currencies(table)
     return prices, costs
 
 
 def _from_margins(
-    table: Table, prices: Amounts, costs: Amounts, conventions: Conventions
+    table: Table, prices: Amounts, costs: Amounts, excused: Amounts, conventions: Conventions
 ) -> tuple[Amounts, Amounts]:
     has_price = table.column(v.PRICE) is not None
     as_share: set[Value] = set()
@@ -45,7 +54,7 @@ def _from_margins(
         return amounts.share(value, mark, in_percent=True) if found is None else found
 
     margins = amounts.numbers(table, v.MARGIN, conventions, parser)
-    table.require(v.MARGIN, margins, "Enter price less material cost, for one unit.")
+    table.require(v.MARGIN, excused | margins, "Enter price less material cost, for one unit.")
     column = table.column(v.MARGIN)
     if column is None:
         return prices, costs

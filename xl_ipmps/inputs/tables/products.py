@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Container, Mapping
+from dataclasses import dataclass, replace
 
 from xl_ipmps.cells.grid import Value
 from xl_ipmps.inputs.layout import vocabulary as v
@@ -18,11 +18,12 @@ from xl_ipmps.inputs.tables.conventions import Conventions
 from xl_ipmps.inputs.tables.moments import moments
 from xl_ipmps.inputs.tables.named_rows import name_of
 from xl_ipmps.inputs.tables.prices import prices_and_costs
-from xl_ipmps.inputs.tables.route import WHOLE_LOT, Route
+from xl_ipmps.inputs.tables.route import WHOLE_LOT, Route, Routes
 from xl_ipmps.inputs.values.numbers import within_reason
-from xl_ipmps.inputs.values.text import is_dash, listed, name_key, quoted
+from xl_ipmps.inputs.values.text import Unreadable, flag, is_dash, listed, name_key, quoted
 from xl_ipmps.inputs.values.units import Unit
 from xl_ipmps.plant.problem import Product
+from xl_ipmps.plant.route import Route as NamedRoute
 
 _NO_LIMIT = frozenset({"unlimited", "no limit", "inf", "infinite", "infinity", "∞", "any"})
 
@@ -35,40 +36,74 @@ class Products:
     names: Mapping[int, str]
     numbers: Mapping[Field, Mapping[int, float]]
     families: Mapping[int, str]
+    whole_orders: Mapping[int, bool]
 
-    def check(self, row: int, route: Route) -> None:
-        """Log what is wrong with a product only once its route is known."""
-        if route.takes_no_time and self.numbers[v.DEMAND].get(row, math.inf) == math.inf:
-            why = "and the product takes no time to make, so there is no end to it"
-            self.table.fault(row, v.DEMAND, why, "Enter a demand, or a time per unit in Routing.")
+    def demand(self, row: int) -> float:
+        return self.numbers[v.DEMAND].get(row, math.inf)
 
-    def build(self, row: int, route: Route) -> Product:
+    def build(self, row: int, plain: Product) -> Product:
+        """`plain`, as the routing gives it, with what this table says."""
         found = {field: column[row] for field, column in self.numbers.items() if row in column}
-        demand = found.get(v.DEMAND, math.inf)
-        return Product(
-            self.names[row],
-            found[v.PRICE],
-            found[v.COST],
-            None if demand == math.inf else int(demand),
-            route.steps,
-            transfer_batch=int(found.get(v.TRANSFER_BATCH, route.transfer_batch)),
+        moves_whole = plain.whole_orders and v.TRANSFER_BATCH not in found
+        return replace(
+            plain,
+            price=found.get(v.PRICE, 0.0),
+            material_cost=found.get(v.COST, 0.0),
+            demand=None if self.demand(row) == math.inf else int(self.demand(row)),
+            transfer_batch=int(found.get(v.TRANSFER_BATCH, plain.transfer_batch)),
             minimum=int(found.get(v.MINIMUM, 0)),
             release=found.get(v.RELEASE, 0.0),
             due=found.get(v.DUE),
-            lot_multiple=int(found.get(v.LOT_MULTIPLE, route.lot_multiple)),
+            lot_multiple=int(found.get(v.LOT_MULTIPLE, plain.lot_multiple)),
             batches=int(found.get(v.BATCHES, 1)),
             buy_price=found.get(v.BUY_PRICE),
             family=self.families.get(row),
             demand_spread=found.get(v.DEMAND_SPREAD),
+            on_hand=int(found.get(v.ON_HAND, 0)),
+            whole_orders=self.whole_orders.get(row, moves_whole),
         )
 
 
-def read_products(table: Table, names: Mapping[int, str], conventions: Conventions) -> Products:
-    prices, costs = prices_and_costs(table, conventions)
+def plain_product(name: str, routes: Routes, moved: int | None, *, has_orders: bool) -> Product:
+    """A product that only orders or other products call for. `moved` is its transfer batch."""
+    (route_name, first), *others = routes.items() or [("", Route())]
+    return Product(
+        name,
+        0.0,
+        0.0,
+        0,
+        first.steps,
+        transfer_batch=moved or 1,
+        lot_multiple=math.lcm(*(route.lot_multiple for route in routes.values())),
+        whole_orders=has_orders and moved is None,
+        route_name=route_name,
+        other_routes=tuple(NamedRoute(own, route.steps) for own, route in others),
+    )
+
+
+def read_products(
+    table: Table,
+    names: Mapping[int, str],
+    conventions: Conventions,
+    orders: Table | None,
+    components: Container[str],
+) -> Products:
+    """Beside `orders`, and for `components` with no price, an empty Demand is none."""
+    if orders and not (_is_filled(table, v.PRICE, v.MARGIN) or _is_filled(orders, v.PRICE)):
+        table.matches.pop(v.COST, None)  # with no prices, profit is 0
+    demands = amounts.numbers(table, v.DEMAND, conventions, _demand)
+    has_prices = _is_filled(table, v.PRICE, v.MARGIN)
+    unsold = [
+        row
+        for row, name in names.items()
+        if (orders or name_key(name) in components)
+        and not (demands.get(row) and (has_prices or not orders or demands[row] == math.inf))
+    ]
+    prices, costs = prices_and_costs(table, conventions, unsold)
     numbers = {
         v.PRICE: prices,
         v.COST: costs,
-        v.DEMAND: amounts.numbers(table, v.DEMAND, conventions, _demand),
+        v.DEMAND: {row: 0.0 for row in unsold if orders or not prices.get(row)} | demands,
         v.TRANSFER_BATCH: amounts.counts(table, v.TRANSFER_BATCH, conventions, 1, zero=WHOLE_LOT),
         v.MINIMUM: amounts.counts(table, v.MINIMUM, conventions, 0),
         v.RELEASE: moments(table, v.RELEASE, conventions),
@@ -77,12 +112,30 @@ def read_products(table: Table, names: Mapping[int, str], conventions: Conventio
         v.BATCHES: amounts.counts(table, v.BATCHES, conventions, 1, MOST_BATCHES),
         v.BUY_PRICE: amounts.money(table, v.BUY_PRICE, conventions, dash=NOT_GIVEN),
         v.DEMAND_SPREAD: amounts.shares(table, v.DEMAND_SPREAD, conventions),
+        v.ON_HAND: amounts.counts(table, v.ON_HAND, conventions, 0),
     }
-    products = Products(table, names, numbers, _families(table, names))
+    whole = table.read(v.WHOLE_ORDERS, lambda c: table.parse(c, c.label.text, _yes_or_no, False))
+    products = Products(table, names, numbers, _families(table, names), whole)
     _warn_of_empty_demand(products)
     for row in names:
-        _check_row(table, row, {f: column[row] for f, column in numbers.items() if row in column})
+        _check_row(
+            table,
+            row,
+            {f: column[row] for f, column in numbers.items() if row in column},
+            has_orders=bool(orders),
+        )
     return products
+
+
+def _is_filled(table: Table, *fields: Field) -> bool:
+    columns = (column for field in fields for column in table.candidates(field))
+    return any(not is_dash(x) for column in columns for x in table.values(column).values())
+
+
+def _yes_or_no(value: Value) -> bool:
+    if (found := flag(value)) is None:
+        raise Unreadable("", "Enter yes or no.")
+    return found
 
 
 def _demand(value: Value, mark: str | None, unit: Unit) -> float:
@@ -105,7 +158,7 @@ def _warn_of_empty_demand(products: Products) -> None:
         )
 
 
-def _check_row(table: Table, row: int, found: Mapping[Field, float]) -> None:
+def _check_row(table: Table, row: int, found: Mapping[Field, float], *, has_orders: bool) -> None:
     demand, minimum = found.get(v.DEMAND, math.inf), found.get(v.MINIMUM, 0)
     if minimum > demand:
         why = f"which is above the demand of {demand:,.0f}"
@@ -119,6 +172,10 @@ def _check_row(table: Table, row: int, found: Mapping[Field, float]) -> None:
     if found.get(v.DUE, math.inf) <= found.get(v.RELEASE, 0) and (column := table.column(v.DUE)):
         message = "Due is not after Release or the start of the plan, so none of this can be made."
         table.log.warn(table.cell(row, column), message, "Check both.", table.value(row, column))
+    for field in (v.RELEASE, v.DUE) if has_orders and demand == 0 else ():
+        if found.get(field) and (column := table.column(field)):
+            message = f"A {field.title} in Products is for Demand, and this product has none."
+            table.log.leave_out(table.cell(row, column), message, "Enter it in Orders.")
 
 
 def _families(table: Table, names: Mapping[int, str]) -> dict[int, str]:

@@ -1,12 +1,22 @@
-"""What the routing says of one product."""
+"""What the routing says of one product or order."""
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from xl_ipmps.plant.problem import Step
 
 WHOLE_LOT = 10**9  # as a transfer batch: nothing moves on before all is done
+
+
+class Owner(NamedTuple):
+    """Whose step a row is: a product's or an order's, and on which of several routes."""
+
+    name: str
+    is_order: bool = False
+    route: str = ""
 
 
 @dataclass(frozen=True)
@@ -17,10 +27,9 @@ class Route:
     """
 
     steps: tuple[Step, ...] = ()
-    transfer_batch: int = 1
+    transfer_batch: int | None = None
     lot_multiple: int = 1
 
-    @property
-    def takes_no_time(self) -> bool:
-        fastest = (min(way.time_per_unit for way in step.alternatives) for step in self.steps)
-        return bool(self.steps) and not any(fastest)
+
+Routes = Mapping[str, Route]
+"""Those of one product, by their names."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Container
+from collections.abc import Container, Sequence
 
 from xl_ipmps.cells.grid import Value
 from xl_ipmps.inputs.layout import vocabulary as v
@@ -17,18 +17,19 @@ _DITTO = frozenset({'"', "''", "”", "〃"})
 
 
 def step_owners(
-    table: Table, product: Column, resource: Column, resources: Container[str]
+    table: Table, owner: Sequence[Column], resource: Column, resources: Container[str]
 ) -> dict[int, int | None]:
-    """For each row that is a step, the row that names its product: itself, or one above it.
+    """For each row that is a step, the row that names its owner: itself, or one above it.
 
-    All other rows are skipped. `resources` has the key of each name in the Resources table.
+    The first filled of the `owner` columns names it. All other rows are skipped. `resources` has
+    the key of each resource's name.
     """
-    rows = _Rows(table, product, resource, resources)
+    rows = _Rows(table, owner, resource, resources)
     owners: dict[int, int | None] = {}
     skipped: dict[str, list[int]] = {}
     current = None
     for row in table.rows:
-        name = table.value(row, product)
+        name = rows.names.get(row)
         why = rows.why_no_step(row)
         if why:
             skipped.setdefault(why, []).append(row)
@@ -47,22 +48,26 @@ def step_owners(
 
 
 class _Rows:
-    def __init__(self, table: Table, product: Column, resource: Column, resources: Container[str]):
-        self.table, self.product, self.resource = table, product, resource
+    def __init__(
+        self, table: Table, owner: Sequence[Column], resource: Column, resources: Container[str]
+    ):
+        self.table, self.resource = table, resource
+        self.names = {row: x for column in owner[::-1] for row, x in table.values(column).items()}
         self.resources = resources
-        self.times = table.candidates(v.TIME)
+        self.times = [c for field in v.ROUTING.needs[-1] for c in table.candidates(field)]
         self.steps = [c for c in table.candidates(v.STEP) if _is_numbered(table, c)]
         self.sum = RunningSum()
         self.last_name: Value | None = None
-        names = {x for c in (product, resource) for x in table.values(c).values()}
+        names = {*self.names.values(), *table.values(resource).values()}
         self.total_like = set(filter(says_total, names))
-        self.with_steps = Counter(table.value(row, product) for row in table.values(resource))
+        self.with_steps = Counter(self.names.get(row) for row in table.values(resource))
 
     def time(self, row: int) -> Value | None:
-        return self.table.value(row, self.times[0]) if self.times else None
+        found = (self.table.value(row, column) for column in self.times)
+        return next((value for value in found if value is not None), None)
 
     def why_no_step(self, row: int) -> str | None:
-        name, resource = self.table.value(row, self.product), self.table.value(row, self.resource)
+        name, resource = self.names.get(row), self.table.value(row, self.resource)
         has_step = all(is_numeric(self.table.value(row, column)) for column in self.steps[:1])
         time = self.time(row)
         if resource is None:

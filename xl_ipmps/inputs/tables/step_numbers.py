@@ -11,6 +11,7 @@ from xl_ipmps.cells.grid import Value
 from xl_ipmps.inputs.layout import vocabulary as v
 from xl_ipmps.inputs.layout.header import Column
 from xl_ipmps.inputs.layout.table import Table
+from xl_ipmps.inputs.tables.route import Owner
 from xl_ipmps.inputs.values.text import Unreadable, as_text, name_key, nearest, quoted
 
 _STEP = re.compile(r"'?(?:(?:op|operation|step|seq)\W{0,2})?(\d{1,9})(?:[.,]0{1,2}|\.)?", re.I)
@@ -34,8 +35,10 @@ def step_number(value: Value) -> int:
     raise Unreadable("", _REMEDY)
 
 
-def read_step_numbers(table: Table, owners: Mapping[int, str]) -> StepNumbers:
-    """`owners` has each row's product. With no column of numbers, the rows' order counts."""
+def read_step_numbers(
+    table: Table, owners: Mapping[int, Owner], *, are_alternatives: bool
+) -> StepNumbers:
+    """With no column of numbers the rows' order counts, unless they `are_alternatives`."""
     candidates = table.candidates(v.STEP)
     numbered = [column for column in candidates if _has_numbers(table, column)]
     worded = [c for c in candidates if c not in numbered and table.values(c)]
@@ -49,8 +52,10 @@ def read_step_numbers(table: Table, owners: Mapping[int, str]) -> StepNumbers:
         is_plain = re.search("step|operation", column.label.key) or column.label.by_hand
         is_unclear = "sequence" in column.label.key or not is_plain
         return StepNumbers(numbers, names, column.label.text if is_unclear else None)
+    if are_alternatives and not worded:
+        return StepNumbers(dict.fromkeys(owners, 10), names)
     _tell_of_row_order(table, owners, worded)
-    seen: Counter[str] = Counter()
+    seen: Counter[Owner] = Counter()
     for row, owner in owners.items():
         seen[owner] += 1
         numbers[row] = 10 * seen[owner]
@@ -63,7 +68,7 @@ def _has_numbers(table: Table, column: Column) -> bool:
     return found * 2 > len(values) or (found > 0 and column.label.stem == v.STEP.key)
 
 
-def _tell_of_row_order(table: Table, owners: Mapping[int, str], worded: list[Column]) -> None:
+def _tell_of_row_order(table: Table, owners: Mapping[int, Owner], worded: list[Column]) -> None:
     strange = {c.label.stem: c for c in table.header.columns if not c.label.matches}
     for word in ("step", "operation", "sequence"):
         if stem := nearest(word, {stem: stem for stem in strange}, cutoff=0.75):
@@ -73,7 +78,7 @@ def _tell_of_row_order(table: Table, owners: Mapping[int, str], worded: list[Col
             return
     for column in worded[:1]:
         table.use(v.STEP, column)
-        first: dict[tuple[str, str], int] = {}
+        first: dict[tuple[Owner, str], int] = {}
         for row, value in table.values(column).items():
             if row in owners and first.setdefault((owners[row], name_key(value)), row) != row:
                 remedy = "Number the steps: one number for alternatives, two if both are done."
@@ -82,5 +87,6 @@ def _tell_of_row_order(table: Table, owners: Mapping[int, str], worded: list[Col
         table.log.warn(
             table.header.corner,
             "The steps have no numbers, so each route follows the order of its rows.",
-            "Add a Step column, so that sorting the rows cannot change a route.",
+            "Add a Step column, so that sorting the rows cannot change a route. If a product's "
+            "rows are a choice of resources for one step, set Routing rows to alternatives.",
         )

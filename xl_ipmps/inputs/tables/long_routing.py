@@ -1,0 +1,114 @@
+"""The rows of a long routing by name: whose step each is, and on which resource."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from xl_ipmps.cells.grid import Value
+from xl_ipmps.inputs.layout import vocabulary as v
+from xl_ipmps.inputs.layout.header import Column
+from xl_ipmps.inputs.layout.table import Table
+from xl_ipmps.inputs.tables.conventions import Conventions
+from xl_ipmps.inputs.tables.names import Names
+from xl_ipmps.inputs.tables.resources import Resources
+from xl_ipmps.inputs.tables.route import Owner, Route
+from xl_ipmps.inputs.tables.route_names import with_routes
+from xl_ipmps.inputs.tables.routing import read_routing
+from xl_ipmps.inputs.tables.routing_rows import step_owners
+from xl_ipmps.inputs.tables.sides import Side, tie
+from xl_ipmps.inputs.tables.ways import Ways, names_in
+from xl_ipmps.inputs.values.text import Unreadable, as_text, name_key
+from xl_ipmps.inputs.values.totals import is_just_total
+
+
+class LongRouting:
+    """`steps` has each row that is one, with the row that names its product or its order."""
+
+    def __init__(
+        self, table: Table | None, goods: Side, machines: Side, order: Column | None, is_flat: bool
+    ) -> None:
+        """`order` is the column of orders. In a table that `is_flat`, every step is an order's."""
+        self.table, self.goods, self.machines, self.order = table, goods, machines, order
+        if table and order:
+            table.use(v.ORDER, order)
+        tie(machines, table, table.candidates(v.RESOURCE) if table else [])
+        tie(goods, table, table.candidates(v.PRODUCT) + table.candidates(v.ROUTE) if table else [])
+        self._owners = [c for c in (order, None if is_flat and order else goods.user) if c]
+        self.steps: dict[int, int | None] = {}
+        if table and not self._owners:
+            remedy = "Add one. Routes belong to orders only beside an Orders table."
+            table.log.error(table.header.corner, "Routing has no Product column.", remedy)
+        elif table and machines.user:
+            known = machines.keys() if machines.table else _used_resources(table, machines.user)
+            self.steps = step_owners(table, self._owners, machines.user, known)
+
+    def headings(self, *, of_products: bool) -> list[Value]:
+        """The products that have routes, or the resources that steps use."""
+        side = self.goods if of_products else self.machines
+        if not self.table or not side.user:
+            return [] if self.table else list(side.keys() - {"total"})
+        rows = dict.fromkeys(self.steps.values()) if of_products else self.steps
+        found = (self.table.value(row, side.user) for row in rows if row is not None)
+        return [value for value in found if value is not None]
+
+    def others_named(self) -> list[Value]:
+        """The resources that steps hold as well, or that can stand in."""
+        table, fields = self.table, (v.ALSO_NEEDS, v.SETUP_NEEDS, v.STAND_INS)
+        if table is None:
+            return []
+        cells = (x for f in fields for c in table.candidates(f) for x in table.values(c).values())
+        return [name for value in dict.fromkeys(cells) for name in names_in(value)]
+
+    def owners(self, products: Names, orders: Names) -> dict[int, Owner]:
+        """An unknown owner's steps are still checked, under a name that none can have."""
+        table = self.table
+        if table is None:
+            return {}
+        named: dict[int, Owner] = {}
+        for row, above in self.steps.items():
+            at = row if above is None else above
+            if at not in named:
+                filled = (c for c in self._owners if table.value(at, c) is not None)
+                column = next(filled, self._owners[-1])
+                name = _name(table, at, column, orders if column is self.order else products)
+                unknown = f" {as_text(table.value(at, column) or '')}"
+                named[at] = Owner(name or unknown, column is self.order)
+        found = {row: named[above] for row, above in self.steps.items() if above is not None}
+        return with_routes(table, found, self.steps)
+
+    def read(
+        self,
+        owners: Mapping[int, Owner],
+        names: Names,
+        resources: Resources | None,
+        quantities: Mapping[Owner, float],
+        misspelt: set[str | None],
+        conventions: Conventions,
+    ) -> dict[Owner, Route]:
+        """`quantities` are those of the owners that stand for one order."""
+        table, resource = self.table, self.machines.user
+        if not table or not resource or not self._owners:
+            return {}
+        used = {row: name for row in self.steps if (name := _name(table, row, resource, names))}
+        whose = ((row, Owner(owner.name, owner.is_order)) for row, owner in owners.items())
+        by_row = {row: quantities[owner] for row, owner in whose if owner in quantities}
+        ways = Ways(table, used, names, resources, by_row, conventions)
+        unknown = {owner.name for owner in owners.values() if owner.name.startswith(" ")}
+        return read_routing(table, owners, ways, conventions, misspelt | unknown)
+
+
+def _used_resources(table: Table, column: Column) -> set[str]:
+    """With no table of them, those that are named beside a time."""
+    times = [c for field in v.ROUTING.needs[-1] for c in table.candidates(field)]
+    timed = {row for c in times for row in table.values(c)}
+    named = {value for row, value in table.values(column).items() if row in timed}
+    return {name_key(value) for value in named if not is_just_total(value)}
+
+
+def _name(table: Table, row: int, column: Column, names: Names) -> str | None:
+    value, title = table.value(row, column), table.used[column].title
+    if value is None:
+        fault = Unreadable("", f"Enter {'an' if names.what == 'order' else 'a'} {names.what}.")
+        table.log.unreadable(table.cell(row, column), title, None, fault)
+        return None
+    return names.find(value) or names.require(value, table.cell(row, column), table.log, title)
