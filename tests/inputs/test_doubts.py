@@ -37,7 +37,7 @@ def test_numbers_dates_flags_and_our_names_are_doubted(value):
     assert reading.left_out == reading.warnings
     assert said(reading.warnings) == (
         'Products!E1: "Zzz" (column E) was not used, and could change the plan. Say what it is, '
-        "or choose Ignore, on the Columns sheet that `xl-ipmps map` writes."
+        "or choose Ignore, on the Columns sheet (press Columns, or run `xl-ipmps map`)."
     )
 
 

@@ -66,7 +66,9 @@ def test_a_header_named_by_hand_keeps_its_unit(header, minutes):
     ],
 )
 def test_a_unit_in_doubt_is_asked_about(header, value, words):
-    assert words in said(read(Routing=routing(header, *[value] * 5)).warnings)
+    rows = routing(header, *[value] * 5)
+    assert words in said(read(Routing=rows).warnings)
+    assert words in error(Routing=rows, Settings=settings(["Format", 2]))
 
 
 def test_a_strange_header_with_no_unit_is_asked_about_unless_a_setting_gives_one():

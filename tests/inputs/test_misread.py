@@ -2,6 +2,7 @@
 
 import shutil
 import zipfile
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -31,8 +32,9 @@ def load(case):
     return workflow.load(workflow.open_book(CASES / case))
 
 
+@cache
 def solved(case):
-    return workflow.solve(load(case), method="milp")
+    return workflow.solve(load(case), method="milp", time_limit=2)
 
 
 def copy_of(case, folder):
@@ -41,7 +43,18 @@ def copy_of(case, folder):
 
 @pytest.mark.parametrize(
     ("case", "units"),
-    [("send-ahead-zero", 100), ("fixed-time", 465), ("due-yyyymmdd", 16), ("per-kg", 960)],
+    [
+        ("send-ahead-zero", 100),
+        ("fixed-time", 465),
+        ("due-yyyymmdd", 16),
+        ("per-kg", 960),
+        ("two-routes", 19),
+        ("operator-column", 8),
+        ("on-hand", 40),
+        ("half-holiday", 12),
+        ("start-in-night-shift", 24),
+        ("short-friday", 47),
+    ],
 )
 def test_units_made(case, units):
     assert sum(solved(case).quantities.values()) == units
@@ -49,7 +62,14 @@ def test_units_made(case, units):
 
 @pytest.mark.parametrize(
     ("case", "profit"),
-    [("per-kg", 9600), ("seconds-in-spanish.xlsx", 3355), ("wrapped-styles.xlsx", 3355)],
+    [
+        ("per-kg", 9600),
+        ("seconds-in-spanish.xlsx", 3355),
+        ("wrapped-styles.xlsx", 3355),
+        ("on-hand", 500),
+        ("zero-time-step", 20),
+        ("two-orders", 70),
+    ],
 )
 def test_profit(case, profit):
     assert solved(case).profit == pytest.approx(profit)

@@ -11,7 +11,7 @@ from xl_ipmps.inputs.values.text import Unreadable, quoted, shown
 from xl_ipmps.plant.errors import Finding, InputError
 
 MOST_FINDINGS = 1_000
-ON_COLUMNS = "on the Columns sheet that `xl-ipmps map` writes"
+ON_COLUMNS = "on the Columns sheet (press Columns, or run `xl-ipmps map`)"
 
 Place = Cell | str | None  # a cell, a whole sheet, or the input as a whole
 
