@@ -7,7 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from xl_ipmps.api import from_frames, read, solve, solve_workbook
+    from xl_ipmps.api import from_frames, promise, read, solve, solve_workbook
     from xl_ipmps.books.book import SaveError
     from xl_ipmps.plant.errors import InputError, IpmpsError, NoPlanError
     from xl_ipmps.plant.plan import Plan
@@ -26,6 +26,7 @@ __all__ = [
     "SaveError",
     "compare",
     "from_frames",
+    "promise",
     "read",
     "risk",
     "scenarios",
@@ -43,6 +44,7 @@ _HOMES = {
     "SaveError": "books.book",
     "compare": "studies.compare",
     "from_frames": "api",
+    "promise": "api",
     "read": "api",
     "risk": "studies.risk",
     "scenarios": "studies.scenarios",

@@ -8,13 +8,16 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, TypedDict, Unpack
 
 from xl_ipmps import workflow
+from xl_ipmps.plant.last_plan import LastPlan
 from xl_ipmps.plant.plan import Formulation, Plan
 from xl_ipmps.plant.problem import Problem
+from xl_ipmps.replanning import standing as replanning
 from xl_ipmps.solvers.progress import Progress
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
+    from xl_ipmps.replanning.promise import Promise
     from xl_ipmps.solvers.engine import Method
 
 
@@ -64,13 +67,39 @@ def solve(problem: Problem, *, start: Plan | None = None, **options: Unpack[Solv
     """The most profitable checked plan that is found within `time_limit` seconds.
 
     Limit and seed default to the workbook's settings, then to 10 and 0. `start` is a plan to
-    improve on. Ctrl+C returns the best plan so far. Raises NoPlanError if minimums are not met.
+    improve on, which counts as followed up to `problem.now`. Ctrl+C returns the best plan so far.
+    Raises NoPlanError if minimums are not met.
     """
-    from xl_ipmps.solvers import engine
-
     if not isinstance(problem, Problem):
         raise TypeError("solve() takes a Problem. Get one from read(), or use solve_workbook().")
-    return engine.solve(problem, start=start, **options)
+    standing = _standing(problem, start)
+    _warn(standing.warnings)
+    return replanning.solve(standing, **options)
+
+
+def promise(
+    source: Problem | workflow.Source,
+    product: str,
+    quantity: int,
+    *,
+    start: Plan | None = None,
+    time_limit: float | None = None,
+) -> Promise:
+    """When one more order could be finished with no firm order later, and what it would displace.
+
+    It goes beside the workbook's last plan or, for a Problem, beside `start`, and changes neither.
+    Raises NoPlanError if it cannot fit.
+    """
+    from xl_ipmps.replanning.promise import promise
+
+    if isinstance(source, Problem):
+        standing = _standing(source, start)
+        _warn(standing.warnings)
+    else:
+        loaded = workflow.load(workflow.open_book(source))
+        _warn(loaded.reading.warnings)
+        standing = _standing(loaded.reading.problem, start) if start else loaded.standing
+    return promise(standing, product, quantity, time_limit=time_limit)
 
 
 def solve_workbook(
@@ -90,6 +119,11 @@ def solve_workbook(
     plan = workflow.solve(loaded, **options)
     _warn(workflow.write_plan(loaded, plan).notices)
     return plan
+
+
+def _standing(problem: Problem, start: Plan | None) -> replanning.Standing:
+    last = LastPlan(start.operations, start.finished) if start else LastPlan()
+    return replanning.standing_of(problem, last)
 
 
 def _warn(messages: Iterable[object]) -> None:

@@ -7,25 +7,28 @@ from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from xl_ipmps.books.book import Book, Placement
 from xl_ipmps.books.disk import why_not_writable
 from xl_ipmps.cells.grid import Grid
-from xl_ipmps.inputs.last_plan import last_operations
+from xl_ipmps.inputs.last_plan import read_last_plan
+from xl_ipmps.inputs.log import Log
 from xl_ipmps.inputs.reader import read_grids
 from xl_ipmps.inputs.reading import Reading
 from xl_ipmps.plant.errors import Finding, InputError
 from xl_ipmps.plant.plan import Operation, Plan
+from xl_ipmps.replanning import standing as replanning
 from xl_ipmps.report.wording import counted
 from xl_ipmps.solvers.progress import Progress
 
 if TYPE_CHECKING:
     import xlwings
 
+    from xl_ipmps.replanning.promise import Promise
     from xl_ipmps.report.sheet import Sheet
 
 Source: TypeAlias = "str | os.PathLike[str] | xlwings.Book"
@@ -33,12 +36,17 @@ Source: TypeAlias = "str | os.PathLike[str] | xlwings.Book"
 
 @dataclass(frozen=True)
 class Loaded:
-    """A book that has been read. `start` is its last plan."""
+    """A book that has been read. Its plant has the progress and the pins of its `standing`."""
 
     book: Book
     grids: Sequence[Grid]
     reading: Reading
-    start: tuple[Operation, ...] | None
+    standing: replanning.Standing
+
+    @property
+    def start(self) -> tuple[Operation, ...] | None:
+        """The operations of its last plan."""
+        return self.standing.start
 
 
 def open_book(source: Source, out: str | os.PathLike[str] | None = None) -> Book:
@@ -70,8 +78,12 @@ def load(book: Book, columns: str | os.PathLike[str] | None = None) -> Loaded:
     """
     grids = book.grids()
     reading = read_grids(grids, _columns_from(columns))
-    last = last_operations(grids)
-    return Loaded(book, grids, reading, last or None)
+    last = read_last_plan(grids, log := Log())
+    log.raise_errors()
+    standing = replanning.standing_of(reading.problem, last)
+    warnings = (*reading.warnings, *log.all_warnings(), *standing.warnings)
+    reading = replace(reading, problem=standing.problem, warnings=warnings)
+    return Loaded(book, grids, reading, standing)
 
 
 def write_columns(
@@ -111,18 +123,36 @@ def solve(loaded: Loaded, **options: Any) -> Plan:
     """A checked plan, starting from the book's last one. `options` are the engine's.
 
     A work limit promises the same plan on every run, so it starts from nothing, and the last plan
-    stays only if it earns more.
+    stays only if it earns more. With Now set, the last plan is part of the input.
     """
     from xl_ipmps.solvers import engine
 
     problem, start = loaded.reading.problem, loaded.start
-    if start is None or options.get("work_limit") is None:
-        return engine.solve(problem, start=start, **options)
-    return engine.better_of(problem, engine.solve(problem, start=None, **options), start)
+    if start is None or options.get("work_limit") is None or problem.now is not None:
+        return replanning.solve(loaded.standing, **options)
+    fresh = replanning.solve(loaded.standing, start=None, **options)
+    return replace(engine.better_of(problem, fresh, start), finished=fresh.finished)
+
+
+def promise(
+    loaded: Loaded,
+    product: str,
+    quantity: float,
+    *,
+    time_limit: float | None = None,
+    should_stop: Callable[[], bool] | None = None,
+) -> Promise:
+    """When one more order could be finished, beside the book's last plan. Nothing is written."""
+    from xl_ipmps.replanning.promise import promise
+
+    return promise(
+        loaded.standing, product, quantity, time_limit=time_limit, should_stop=should_stop
+    )
 
 
 def write_plan(loaded: Loaded, plan: Plan) -> Placement:
     """Put the plan's sheets in the book."""
+    from xl_ipmps.report import changes
     from xl_ipmps.report.freshness import InputArea
     from xl_ipmps.report.results import result_sheets
 
@@ -140,6 +170,10 @@ def write_plan(loaded: Loaded, plan: Plan) -> Placement:
         notes=reading.notes,
         inputs=inputs if loaded.book.holds_input else (),
     )
+    # A Changes sheet that is there must not go stale, even if it has lost its use.
+    is_replanned = loaded.start and (reading.problem.orders or reading.problem.now is not None)
+    if is_replanned or any(grid.role == changes.ROLE for grid in loaded.grids):
+        sheets.append(changes.changes_sheet(reading.problem, plan, loaded.standing.last))
     return place(loaded, sheets)
 
 

@@ -7,7 +7,8 @@ import pytest
 from tests.support.grids import sheet, with_cell
 from xl_ipmps.books.file import FileBook
 from xl_ipmps.books.render import render
-from xl_ipmps.inputs.last_plan import last_operations
+from xl_ipmps.inputs.last_plan import read_last_plan
+from xl_ipmps.inputs.log import Log
 from xl_ipmps.plant.plan import Operation
 from xl_ipmps.report.results import result_sheets
 from xl_ipmps.solvers.decisions import Decisions
@@ -21,6 +22,10 @@ SCHEDULE = [
     [1001, 10, "Saw", 4, 0, 8, 1],
     ["Total", None, None, 8],
 ]
+
+
+def last_operations(grids):
+    return read_last_plan(grids, Log()).left
 
 
 def schedule(rows):

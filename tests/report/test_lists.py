@@ -18,7 +18,7 @@ def test_the_schedule_of_a_plain_plant_has_no_optional_columns():
     rows = table(sheet, "IPMPS_Operations")
     assert " | ".join(rows[0]) == (
         "Product | Step | Resource | Quantity | Transfer batch | Start (min) | End (min) | "
-        "Duration (min) | Wait (min) | Queued (min) | No."
+        "Duration (min) | Wait (min) | Queued (min) | Pin | No. | As planned"
     )
     assert [tuple(row.values()) for row in rows] == [
         ("Frame", 10, "Saw", 50, 1, 0, 500, 500, 0, 0, 1),

@@ -46,7 +46,7 @@ def deliver(
     try:
         placement = None if arguments.no_write else place()
     finally:
-        _publish(arguments.json, result, summary)
+        publish(arguments.json, result, summary)
     if placement is not None:
         warn(*placement.notices)
         tell = warn if arguments.json == "-" else say
@@ -65,7 +65,8 @@ def _in_excel(stack: ExitStack, source: Path, out: Path | None) -> Book | None:
         return None
 
 
-def _publish(target: str | None, result: Mapping[str, object], summary: Iterable[str]) -> None:
+def publish(target: str | None, result: Mapping[str, object], summary: Iterable[str]) -> None:
+    """Print `summary` and write `result` to the JSON file, or with "-" print only `result`."""
     # Escaping all but ASCII keeps the JSON valid in any console's code page.
     text = json.dumps(result, indent=1, allow_nan=False) + "\n"
     if target == "-":

@@ -24,12 +24,14 @@ from xl_ipmps.inputs.settings import by_hand, values
 from xl_ipmps.inputs.settings.calendar import read_calendar
 from xl_ipmps.inputs.settings.entries import Entries
 from xl_ipmps.inputs.settings.names import HORIZON, START_DATE
+from xl_ipmps.inputs.settings.replanning import read_now, with_replanning
 from xl_ipmps.inputs.tables.changeovers import read_changeovers
 from xl_ipmps.inputs.tables.conventions import Conventions
 from xl_ipmps.inputs.tables.names import Names
 from xl_ipmps.inputs.tables.order_checks import check_order_book
 from xl_ipmps.inputs.tables.plant import read_plant
 from xl_ipmps.inputs.tables.plausibility import check_periods, warn_of_tiny_capacities
+from xl_ipmps.inputs.tables.progress import with_progress
 from xl_ipmps.inputs.tables.scenarios import read_scenarios
 from xl_ipmps.inputs.tables.shifts import read_patterns
 from xl_ipmps.inputs.tables.supplies import with_supplies
@@ -151,6 +153,8 @@ def _problem(tables: Tables, entries: Entries, labels: Labels) -> Problem:
     read_calendar(entries, conventions)
     expense = values.operating_expense(entries, conventions)
     settings = values.solve_settings(entries, conventions)
+    settings = with_replanning(settings, entries, conventions)
+    now = read_now(entries, conventions)
     horizon = values.horizon(entries, conventions)
     conventions.needs_capacity = not (tables.orders or entries.of(HORIZON))
     plant = read_plant(tables, labels, conventions)
@@ -182,8 +186,10 @@ def _problem(tables: Tables, entries: Entries, labels: Labels) -> Problem:
         extra_hours=plant.hours.extra_hours,
         orders=plant.build_orders(),
         until=horizon,
+        now=now,
     )
     problem = with_supplies(problem, tables, conventions)
+    problem = with_progress(problem, plant, tables, conventions)
     check_order_book(problem, plant, entries)
     log.raise_errors()
     if resources:

@@ -79,14 +79,24 @@ class StepOfBatch:
 
 @dataclass(frozen=True, kw_only=True)
 class StepProgress(StepOfBatch):
-    """`done` units have left the step. Naming a `resource` says that it is running there."""
+    """`done` units have left the step. Naming a `resource` says that it is running there.
+
+    Units that are still on their Move time reach the next step when they `arrive`. An `assumed`
+    row follows from the last plan, and gives way to what follows from a later one.
+    """
 
     done: int = 0
+    arrive: Moment | None = None
+    assumed: bool = field(default=False, compare=False)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Pin(StepOfBatch):
-    """Fixes the step's `resource`, the `start` of its run, or both."""
+    """Fixes the step's `resource`, the `start` of its run, or both.
+
+    While any has the `source` Frozen, batches that are neither begun nor pinned stay out of the
+    frozen hours.
+    """
 
     start: Moment | None = None
-    source: Literal["Pins", "Schedule", "Frozen"] = field(default="Pins", compare=False)
+    source: Literal["Pins", "Schedule", "Frozen"] = "Pins"

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
-from xl_ipmps.plant.orders import Order, Pin, StepOfBatch
+from xl_ipmps.plant.orders import Order, Pin, StepOfBatch, StepProgress
 from xl_ipmps.plant.problem import Problem, Product
 from xl_ipmps.plant.route import Route
 from xl_ipmps.scheduling import fixings
@@ -50,6 +50,9 @@ class Jobs:
         self._shop, self._axis, self._machines = shop, axis, machines
         self._bill, self._stock = bill, stock
         self._now = max(0.0, axis.of(problem.now or 0))
+        self._thaw = self._now
+        if any(pin.source == "Frozen" for pin in problem.pins):
+            self._thaw = axis.of_clock(problem.hours.now + (problem.settings.frozen or 0))
         self.tasks: list[Task] = []
         self.materials: dict[str, Take] = {}
         self._feeders: list[list[int]] = []
@@ -98,6 +101,8 @@ class Jobs:
             for row in rows:
                 if row.step == step.number:
                     self._fix(op, row)
+                elif row.step in step.after and isinstance(row, StepProgress) and row.arrive:
+                    op.release = max(op.release, self._axis.of(row.arrive))
             numbers[step.number] = len(self._shop.ops)
             self._shop.ops.append(op)
             self._feeders.append(feeders)
@@ -110,7 +115,8 @@ class Jobs:
         order, sold = batch.order, batch.product
         op = Op(len(self._shop.jobs), transfer_batch=float(item.transfer_batch))
         release = order.release if order else sold.release
-        op.release = max(self._now, self._axis.of(release)) if release else self._now
+        earliest = self._now if batch.fixed else self._thaw
+        op.release = max(earliest, self._axis.of(release)) if release else earliest
         if order:
             op.waives, op.transfer_batch = 1, NEVER if item.whole_orders else op.transfer_batch
         elif sold.due is not None:

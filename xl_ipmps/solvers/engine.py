@@ -15,6 +15,8 @@ from xl_ipmps.plant.checker import verified
 from xl_ipmps.plant.errors import Finding, InputError, NoPlanError
 from xl_ipmps.plant.plan import Formulation, Plan, StopReason, gap
 from xl_ipmps.plant.problem import Problem
+from xl_ipmps.scheduling.backward import started_late
+from xl_ipmps.scheduling.planning import plan_of
 from xl_ipmps.solvers.methods import Method, Request, Start, carry_out, offer_start
 from xl_ipmps.solvers.progress import Progress
 from xl_ipmps.solvers.run import Run
@@ -77,7 +79,7 @@ def better_of(problem: Problem, plan: Plan, earlier: Start) -> Plan:
     """`plan`, or with its bounds the `earlier` one where that still fits and is better."""
     run = Run(problem)
     offer_start(run, earlier)
-    best = run.best
+    best = _started_late(run) or run.best
     if plan.formulation == "paper" or best is None:
         return plan
     if (best.lateness, -best.profit) >= (plan.lateness, -plan.profit):
@@ -168,7 +170,7 @@ def _result(run: Run, reason: StopReason, formulation: Formulation) -> Plan:
     bound = best.profit if run.most_profitable else run.bound
     finish = run.instance.axis.minute(run.finish_bound)
     plan = replace(
-        best,
+        _started_late(run) or best,
         bound=bound,
         conventional_bound=max(run.conventional_bound, bound),
         lateness_bound=best.lateness if run.least_late else run.lateness_bound,
@@ -178,3 +180,11 @@ def _result(run: Run, reason: StopReason, formulation: Formulation) -> Plan:
         seconds=time.monotonic() - run.began,
     )
     return verified(run.problem, plan)
+
+
+def _started_late(run: Run) -> Plan | None:
+    """The best plan with its jobs held back, if the plant asks to start late."""
+    buffer = run.problem.settings.start_late
+    if buffer is None or run.solution is None:
+        return None
+    return plan_of(run.instance, started_late(run.instance, run.solution, buffer))[0]

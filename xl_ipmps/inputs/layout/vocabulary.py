@@ -344,6 +344,19 @@ MEASURE = Field(
     "Unit", "text", "uom, unit of measure, unit of measure code, unit measure code, base unit"
 )
 
+DONE = Field(
+    "Done",
+    "count",
+    "units done, quantity done, done quantity, completed, completed quantity, quantity completed, "
+    "quantity complete, finished quantity, quantity finished, produced, quantity produced, "
+    "produced quantity, good quantity, confirmed yield, percent complete, % complete, % done",
+)
+STATUS = Field(
+    "Status", "text", "state, operation status, step status, routing status, system status"
+)
+START = Field("Start", "time", f"starts at, pinned start, start at, {BEGIN.synonyms}")
+BATCH = Field("Batch", "count", "process batch")
+
 _CHANGES = (
     *("Price", "Material cost", "Demand", "Minimum", "Transfer batch", "Batches", "Buy price"),
     *("Capacity", "Count", "Operating expense"),
@@ -419,7 +432,7 @@ ROUTING = Kind(
     extras=(
         NEXT, BASE_QUANTITY, FIXED_TIME, STAND_INS, TRANSFER_BATCH, LOT_MULTIPLE,
         UNIT, RUN_UNIT, SETUP_UNIT, VERSION, OPERATOR, TOOL, SETTER,
-        MOVE_TIME, SCRAP, LOAD_SIZE, ALSO_NEEDS, SETUP_NEEDS,
+        MOVE_TIME, SCRAP, LOAD_SIZE, ALSO_NEEDS, SETUP_NEEDS, STATUS, DONE,
     ),
     most_rows=limits.MOST_STEPS,
 )
@@ -481,7 +494,7 @@ ORDERS = Kind(
               "What a day late costs. With one, lateness is weighed against profit."),
         Shown(PRICE, "", "money", "Of one unit. Empty: the product's."),
     ),
-    extras=(PRIORITY, PROMISED, ORDER_LINE, UNIT),
+    extras=(PRIORITY, PROMISED, ORDER_LINE, UNIT, STATUS, DONE),
     most_rows=limits.MOST_ORDERS,
     by_name=True,
 )
@@ -567,9 +580,42 @@ BILL = Kind(
     by_name=True,
     quantities_of="materials",
 )
+_A_STEP = (
+    Shown(ORDER, "", "text", "A name from the Orders sheet. Empty for a product's Demand."),
+    Shown(PRODUCT, "", "text", "Only for Demand, or for a sub-assembly of the order."),
+    Shown(STEP, "", "whole", "Its number in Routing."),
+)
+PROGRESS = Kind(
+    "Progress",
+    "Optional. Where the shop stands. With Now set, list only what has not gone as planned.",
+    "work in progress, wip, actuals, confirmations",
+    needs=((ORDER, PRODUCT), (DONE, STATUS)),
+    shown=(
+        *_A_STEP,
+        Shown(DONE, "units", "any", "All the units that have left the step so far, or: all."),
+        Shown(RESOURCE, "", "resource", "Where it is running. Empty: it is not running."),
+    ),
+    extras=(STATUS, BATCH, MACHINE),
+    most_rows=limits.MOST_STEPS,
+    by_name=True,
+)
+PINS = Kind(
+    "Pins",
+    "Optional. Steps that must have a certain resource or start. You can also pin on the Schedule.",
+    "pinned, pinned operations, fixed operations",
+    needs=((ORDER, PRODUCT), (RESOURCE, START)),
+    shown=(
+        *_A_STEP,
+        Shown(RESOURCE, "", "resource", "Where it must run. Empty: anywhere."),
+        Shown(START, "min or date", "moment", "When its run must start. Empty: at any time."),
+    ),
+    extras=(BATCH, MACHINE),
+    most_rows=limits.MOST_STEPS,
+    by_name=True,
+)
 # fmt: on
 
 MAIN = (PRODUCTS, RESOURCES, ROUTING)
 _CLOCK_AND_SUPPLIES = (DOWNTIME, EXTRA_HOURS, SHIFT_PATTERNS, MATERIALS, RECEIPTS, BILL)
-KINDS = (*MAIN, SETTINGS, CHANGEOVERS, SCENARIOS, ORDERS, *_CLOCK_AND_SUPPLIES)
+KINDS = (*MAIN, SETTINGS, CHANGEOVERS, SCENARIOS, ORDERS, *_CLOCK_AND_SUPPLIES, PROGRESS, PINS)
 OPTIONAL = tuple(kind for kind in KINDS if kind not in (*MAIN, SETTINGS))

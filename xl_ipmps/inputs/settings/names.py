@@ -30,11 +30,17 @@ TIME_UNIT = Field("Time unit", "text", "unit of time")
 IGNORE = Field("Ignore", "text", "ignored, ignore column, ignore sheet")
 HORIZON = Field("Horizon", "time", "planning horizon, plan horizon, horizon end, plan until")
 ROUTING_ROWS = Field("Routing rows", "text")
+NOW = Field("Now", "time", "time now, current time, status date, data date, replan from")
+STABILITY = Field("Stability", "text", "plan stability")
+FROZEN = Field("Frozen", "time", "freeze, frozen hours, frozen period, frozen zone, frozen horizon")
+START_LATE = Field("Start late", "time", "late start, start as late as possible, just in time")
+SAFETY_BUFFER = Field("Safety buffer", "time", "buffer, safety time, safety lead time")
 
 LISTS = (WORKING_DAYS, SHIFTS, HOLIDAYS)  # these may take several rows or cells
 ALL = (
     *(OPERATING_EXPENSE, TIME_LIMIT, SEED, FORMAT, CONFIDENCE, TIME_SPREAD, DEMAND_SPREAD),
     *(START_DATE, *LISTS, DECIMAL_MARK, DATE_ORDER, TIME_UNIT, IGNORE),
+    *(NOW, STABILITY, FROZEN, START_LATE, SAFETY_BUFFER),
     *(HORIZON, ROUTING_ROWS),
 )
 _BY_KEY = {key: setting for setting in ALL for key in setting.keys}

@@ -86,7 +86,9 @@ def horizon(entries: Entries, conventions: Conventions) -> Moment | None:
     def parser(entry: Entry) -> Moment:
         number = plain_number(entry.value) or 0
         start = conventions.calendar and conventions.calendar.start
-        is_serial = start and not _unit(entry).time and abs(number - (start - DAY_ZERO).days) < 366
+        is_serial = (
+            start and not stated_unit(entry).time and abs(number - (start - DAY_ZERO).days) < 366
+        )
         if not (dates.is_date(entry.value) or dates.is_compact(number) or is_serial):
             return length(entry)
         if not conventions.has_start_date:
@@ -102,7 +104,7 @@ def horizon(entries: Entries, conventions: Conventions) -> Moment | None:
         def on_guess(value: Value) -> None:
             entries.log.warn(entry.cell, *amounts.thousands_warning(value), value)
 
-        unit = Unit(time=_unit(entry).time or conventions.time_unit)
+        unit = Unit(time=stated_unit(entry).time or conventions.time_unit)
         guess = on_guess if unit.time in (None, "minute") else None
         mark = conventions.marks(entry.grid, [entry.value], guess)(entry.value)
         found = rounded(length_of_time(entry.value, mark, unit, conventions.working))
@@ -123,7 +125,7 @@ def operating_expense(entries: Entries, conventions: Conventions) -> float:
         if isinstance(value, str):
             value = re.sub(r"(?i) ?(?:/|per )(?:week|month|period)$", "", value)
         found = amounts.number(value, mark, "Enter an amount for the period, such as 6000.")
-        return amounts.not_negative(within_reason(rounded(found * _unit(entry).scale)))
+        return amounts.not_negative(within_reason(rounded(found * stated_unit(entry).scale)))
 
     return one(entries, names.OPERATING_EXPENSE, parser) or 0.0
 
@@ -133,7 +135,7 @@ def solve_settings(entries: Entries, conventions: Conventions) -> Settings:
         return conventions.marks(entry.grid, [entry.value])(entry.value)
 
     def seconds(entry: Entry) -> float:
-        unit = Unit(time=_unit(entry).time or "second")
+        unit = Unit(time=stated_unit(entry).time or "second")
         try:
             found = rounded(60 * length_of_time(entry.value, mark(entry), unit, WorkingTime()))
         except Unreadable as fault:
@@ -147,7 +149,7 @@ def solve_settings(entries: Entries, conventions: Conventions) -> Settings:
         return int(amounts.whole(found, 0, _LARGEST_SEED))
 
     def spread(entry: Entry) -> float:
-        return amounts.share(entry.value, mark(entry), in_percent=_unit(entry).percent)
+        return amounts.share(entry.value, mark(entry), in_percent=stated_unit(entry).percent)
 
     def confidence(entry: Entry) -> float:
         found = amounts.share(entry.value, mark(entry), in_percent=True)
@@ -164,7 +166,7 @@ def solve_settings(entries: Entries, conventions: Conventions) -> Settings:
     )
 
 
-def _unit(entry: Entry) -> Unit:
+def stated_unit(entry: Entry) -> Unit:
     """The unit in the label, or else in the column of units."""
     beside, own = unit_of(entry.unit) or Unit(), entry.label.unit
     return own if replace(own, period=None, currency=None) != Unit() else beside

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from xl_ipmps.plant.problem import Step
@@ -24,11 +24,13 @@ class Route:
     """Some ERP systems keep the transfer batch and the lot multiple in the routing.
 
     A route with a fault in it has no steps: it only shows that the product has one.
+    `rows` are those of a long routing, by step.
     """
 
     steps: tuple[Step, ...] = ()
     transfer_batch: int | None = None
     lot_multiple: int = 1
+    rows: Mapping[int, Sequence[int]] = field(default_factory=dict, compare=False)
 
 
 Routes = Mapping[str, Route]

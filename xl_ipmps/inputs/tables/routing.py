@@ -51,7 +51,8 @@ def read_routing(
         lot = math.lcm(*(int(lots[row]) for row in rows if lots.get(row, 0) > 0))
         feeding = {row for n in {n for s in built for n in s.after} for row in steps[n]}
         counted = [row for row in rows if row in feeding or moved.get(row) != WHOLE_LOT]
-        routes[owner] = Route(tuple(built), _transfer_batch(table, name, counted, moved), lot)
+        moving = _transfer_batch(table, name, counted, moved)
+        routes[owner] = Route(tuple(built), moving, lot, steps)
     _note_choices(table, choices)
     return routes
 

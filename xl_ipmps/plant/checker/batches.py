@@ -166,6 +166,8 @@ class Batches:
         problem = self._problem
         if problem.bill or problem.progress or problem.pins or problem.now is not None:
             return False
+        if problem.settings.start_late is not None:
+            return False
         return not any(
             t.operation.clock or t.way.move_time or t.way.time_per_load or t.way.load_size
             for t in (task, *feeders)

@@ -1,0 +1,1 @@
+"""From the last plan and what has happened since, to the next plan."""
