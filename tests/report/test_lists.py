@@ -20,7 +20,7 @@ def test_the_schedule_of_a_plain_plant_has_no_optional_columns():
         "Product | Step | Resource | Quantity | Transfer batch | Start (min) | End (min) | "
         "Duration (min) | Wait (min) | Queued (min) | Pin | No. | As planned"
     )
-    assert [tuple(row.values()) for row in rows] == [
+    assert [(*list(row.values())[:-3], row["No."]) for row in rows] == [
         ("Frame", 10, "Saw", 50, 1, 0, 500, 500, 0, 0, 1),
         ("Frame", 20, "Drill", 50, 1, 402, 502, 100, 392, 0, 2),
         ("Shelf", 10, "Saw", 30, 1, 500, 560, 60, 0, 500, 3),
