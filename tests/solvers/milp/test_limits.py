@@ -3,6 +3,7 @@
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import pytest
 
@@ -77,8 +78,8 @@ def test_a_plan_from_elsewhere_is_a_solution_of_the_model(seed):
     """Twins and batches must be renumbered to suit the symmetry constraints."""
     problem = random_plant(seed, {"count", "batches", *random_features(seed, REAL_FEATURES)})
     swapped = [
-        placed._replace(unit=problem.resource[placed.resource].count + 1 - placed.unit)
-        for placed in optimum(problem).schedule
+        replace(placed, unit=problem.resource[placed.resource].count + 1 - placed.unit)
+        for placed in optimum(problem).plan.operations
     ]
     run = Run(problem)
     assert run.offer(Decisions.of(swapped))
