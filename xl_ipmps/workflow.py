@@ -108,7 +108,8 @@ def write_columns(
         if unsettled
         else "None needs a look."
     )
-    return placement, f"Columns lists {counted(len(tables), 'table')}. {look}"
+    count = sum(table.corner is not None for table in tables)
+    return placement, f"Columns lists {counted(count, 'table')}. {look}"
 
 
 def _columns_from(file: str | os.PathLike[str] | None) -> Grid | None:

@@ -1,5 +1,7 @@
 """`xl-ipmps map` and `--columns`."""
 
+import csv
+
 import openpyxl
 import pytest
 
@@ -60,7 +62,7 @@ def test_every_choice_has_a_drop_down(tmp_path):
     run("map", folder)
     sheet = openpyxl.load_workbook(folder / "columns.xlsx")["Columns"]
     lists = sheet.data_validations.dataValidation
-    rows = [row[0].row for row in sheet.iter_rows(min_row=5) if row[0].value]
+    rows = [row[0].row for row in sheet.iter_rows(min_row=5) if ".csv" in (row[0].value or "")]
     assert all(any(f"{c}{row}" in rule for rule in lists) for row in rows for c in "EF")
     tables = next(rule for rule in lists if "E5" in rule).formula1.replace("$", "")
     assert {"Products", "Ignore"} <= {cell.value for (cell,) in sheet[tables]}
@@ -72,3 +74,17 @@ def test_an_open_workbook_gets_no_copy_that_a_solve_would_not_read(tmp_path):
     outcome = run("map", tmp_path / "plant.xlsx")
     assert (outcome.code, "--out FILE" in outcome.err) == (1, True)
     assert len(list(tmp_path.iterdir())) == 2
+
+
+def test_a_folder_of_one_workbook_for_each_table(tmp_path):
+    (folder := tmp_path / "export").mkdir()
+    for path in strange_plant(tmp_path / "csv").iterdir():
+        rows = csv.reader(path.read_text().replace("=VK", "VK").splitlines())
+        book = openpyxl.Workbook()
+        for row in rows:
+            book.active.append(row)
+        book.save(folder / f"{path.stem}.xlsx")
+    assert "products.xlsx!A1: Products has no Price" in run("check", folder).err
+    run("map", folder)
+    choose_in_file(folder / "columns.xlsx", {"VK": "Price"})
+    assert profit(folder) == 300

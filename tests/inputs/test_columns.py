@@ -223,3 +223,11 @@ def test_headers_may_begin_with_a_figure_or_be_dates(header):
     choices = {key: x for key, x in MEANINGS.items() if key not in ("VK", "EK", "Bedarf")}
     choices |= {"2. VK": "Price", "3. EK": "Material cost", name: "Demand"}
     assert read_with(grids, choices | TABLES).problem == PLANT
+
+
+def test_it_can_hold_the_settings_that_an_export_lacks():
+    grids = book(Products=with_column(PRODUCTS, "Termin", "2027/03/15"))
+    choices = {"Termin": "Due", "Start date": "15.03.2027", "Shifts": "6-9"}
+    assert read_with(grids, choices).problem.products[0].due == 180
+    assert ["(settings)", "", "Shifts", "", "6-9", "", ""] in listing(grids, mapped(grids, choices))
+    assert 'Start date is "soon"' in refusal(book(), {"Start date": "soon"})

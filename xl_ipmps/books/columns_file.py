@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from pathlib import Path
 
+from xl_ipmps.books.formats.folders import COLUMNS_FILE
 from xl_ipmps.books.source import Source, read_source
 from xl_ipmps.cells.grid import Grid
 from xl_ipmps.inputs.columns.choices import ROLE, columns_grids
@@ -16,7 +17,7 @@ def columns_path(source: Source) -> Path | None:
         return None
     if not source.path.is_dir():
         return source.path.with_name(f"{source.path.stem}-columns.xlsx")
-    own = next((grid.name for grid in columns_grids(source.grids)), "columns.xlsx")
+    own = next((grid.name for grid in columns_grids(source.grids) if grid.delimiter), COLUMNS_FILE)
     return source.path / own
 
 

@@ -83,6 +83,8 @@ class Reader:
         self.applied = Applied(self.choices, pages, self.log)
         self.assigned = {**assigned, **self.applied.assigned}
         self.entries = Entries(self.log, Labels(renamed=self.applied.renamed))
+        if columns:
+            by_hand.add_settings_on(columns, self.applied.settings, self.entries)
         self.present: list[Table] = []
         self.sources: list[SourceArea] = []
 

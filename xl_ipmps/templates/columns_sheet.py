@@ -7,7 +7,7 @@ import io
 from collections.abc import Sequence
 
 from xl_ipmps.cells.area import Area, address
-from xl_ipmps.inputs.columns.choices import HEADERS, IGNORE, ROLE
+from xl_ipmps.inputs.columns.choices import HEADERS, IGNORE, OWN_SETTINGS, ROLE
 from xl_ipmps.inputs.columns.listing import Listed
 from xl_ipmps.inputs.columns.meanings import UNITS, fields_offered
 from xl_ipmps.inputs.layout import vocabulary as v
@@ -33,7 +33,7 @@ def columns_sheet(tables: Sequence[Listed]) -> Sheet:
         sheet.paint(area.body.column(column), Style(colour=theme.MUTED))
     widths = [layout.text_width((row[c] or "" for row in rows), 8, 44) for c in range(_READ_AS)]
     layout.set_widths(sheet, [*widths, 24, 18, 70])
-    if tables:
+    if any(table.sheet != OWN_SETTINGS for table in tables):
         _mark(sheet, area.body)
         _add_lists(sheet, tables)
     return sheet
@@ -84,6 +84,8 @@ def _add_lists(sheet: Sheet, tables: Sequence[Listed]) -> None:
     row, start = _TOP + 1, address(_TOP + 1, _LISTS, fixed=True)
     for table in tables:
         own = Area.cell(row, _READ_AS)
+        if table.sheet == OWN_SETTINGS:  # which come last, and take any text
+            break
         offer(own, whole("Table"))
         if table.lines[1:]:
             shift = f"IFERROR(MATCH({own.fixed},{area.row(0).fixed},0),3)-1"

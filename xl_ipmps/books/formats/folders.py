@@ -1,4 +1,4 @@
-"""A folder of CSV files as a workbook: each file is a sheet."""
+"""A folder of CSV files, or of workbooks, as one workbook: each file is a sheet."""
 
 from __future__ import annotations
 
@@ -9,20 +9,42 @@ from pathlib import Path
 from xl_ipmps.books.formats import encodings, limits
 from xl_ipmps.books.formats.collector import within_limits
 from xl_ipmps.books.formats.delimited import read_delimited
-from xl_ipmps.books.formats.detection import Format, detect, explained, read_content
+from xl_ipmps.books.formats.detection import Format, detect, explained, read_content, read_workbook
 from xl_ipmps.cells.grid import Grid
+
+COLUMNS_FILE = "columns.xlsx"
 
 
 def read_folder(folder: Path) -> list[Grid]:
-    """Every CSV file directly in `folder`, in order of name."""
+    """Every CSV file directly in `folder`, in order of name or, if it has none, every workbook."""
     with explained(folder):
         paths = sorted(path for path in folder.iterdir() if is_table_file(path))
-        if not paths:
+        books = [] if paths else sorted(filter(_is_workbook, folder.iterdir()))
+        if not paths and not books:
             raise limits.UnreadableError(
                 "is a folder with no CSV files in it.",
                 "Name a workbook, or a folder with products.csv, resources.csv and routing.csv.",
             )
+        if books:
+            return within_limits(grid for path in books for grid in _sheets_of(path))
     return read_files(paths)
+
+
+def _is_workbook(path: Path) -> bool:
+    suffixes = (suffix for kind in Format if kind is not Format.TEXT for suffix in kind.suffixes)
+    is_data = not path.name.startswith((".", "~")) and path.name != COLUMNS_FILE
+    return is_data and path.suffix.lower() in suffixes and path.is_file()
+
+
+def _sheets_of(path: Path) -> list[Grid]:
+    """A file's only sheet takes the file's name, as a CSV file does."""
+    with explained(path):
+        content = read_content(path)
+        grids = read_workbook(content, detect(content, path.suffix))
+    own = [grid for grid in grids if grid.role is None and grid.cells]
+    if len(own) == 1:
+        return [replace(own[0], name=path.name)]
+    return [replace(grid, name=f"[{path.name}]{grid.name}") for grid in own]
 
 
 def read_files(paths: list[Path]) -> list[Grid]:

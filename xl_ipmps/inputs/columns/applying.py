@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from xl_ipmps.cells.grid import Cell
-from xl_ipmps.inputs.columns.choices import A_ROW, Choice, TableChoices
+from xl_ipmps.inputs.columns.choices import A_ROW, OWN_SETTINGS, Choice, TableChoices
 from xl_ipmps.inputs.columns.matching import Finder, key_of, pages_called, paired
 from xl_ipmps.inputs.columns.meanings import chosen_label, field_of, kinds_of, stated_unit
 from xl_ipmps.inputs.layout import vocabulary as v
@@ -27,7 +27,8 @@ class Applied:
     """`pages` are those left to read, without the cells of ignored tables.
 
     `places` has where each table was found: its corner, or the name of a whole sheet. `quiet` are
-    the sheets, and the corners of tables, whose contents are ignored.
+    the sheets, and the corners of tables, whose contents are ignored. `settings` are the rows
+    that give a setting its value.
     """
 
     def __init__(self, tables: Sequence[TableChoices], pages: Sequence[Page], log: Log) -> None:
@@ -40,6 +41,8 @@ class Applied:
         self.quiet: set[Cell | str] = set()
         self._finder = Finder(Labels())
         self._first: dict[Kind, Choice] = {}
+        self.settings = [c for t in tables if t.sheet == OWN_SETTINGS for c in t.columns]
+        tables = [table for table in tables if table.sheet != OWN_SETTINGS]
         listed_pages = {page for table in tables for page in pages_called(table.sheet, pages)}
         unlisted = [page for page in pages if page not in listed_pages]
         found = {table: self._find(table, unlisted) for table in tables}

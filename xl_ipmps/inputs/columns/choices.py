@@ -12,6 +12,7 @@ from xl_ipmps.inputs.values.text import as_text, header_key, name_key
 ROLE = "columns"
 HEADERS = ("Sheet", "At", "Header", "Values", "Read as", "Unit", "Note")
 IGNORE = "Ignore"
+OWN_SETTINGS = "(settings)"  # as a Sheet: rows that give a setting its value under Read as
 A_ROW = " (row)"  # after the name of a setting, which heads a row and not a column
 _NEEDED = frozenset(map(header_key, ("Sheet", "Header", "Read as")))
 _TOP_ROWS, _WIDTH = 10, 20

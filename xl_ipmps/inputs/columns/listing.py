@@ -9,7 +9,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from xl_ipmps.cells.grid import Cell, Grid, Value
-from xl_ipmps.inputs.columns.choices import A_ROW, Choice, TableChoices
+from xl_ipmps.inputs.columns.choices import A_ROW, OWN_SETTINGS, Choice, TableChoices
 from xl_ipmps.inputs.columns.matching import heading, key_of
 from xl_ipmps.inputs.doubts import read_areas
 from xl_ipmps.inputs.layout import vocabulary as v
@@ -26,6 +26,13 @@ from xl_ipmps.inputs.values.text import as_text, name_key, shown
 from xl_ipmps.plant.errors import InputError
 
 UNUSED = "Not used, and could change the plan."
+_OFFERED = {
+    "Start date": "such as 2027-03-15",
+    "Working days": "such as Mon-Fri",
+    "Shifts": "such as 06:00-14:00, 14:00-22:00",
+    "Date order": "day first or month first",
+    "Decimal mark": "point or comma",
+}
 _MOST_TABLES, _MOST_COLUMNS, _MOST_SETTINGS = 20, 250, 60
 
 
@@ -57,7 +64,14 @@ def list_tables(grids: Sequence[Grid], columns: Grid | None = None) -> list[List
         reader.read()
     found = [table for grid in reader.grids for table in _Sheet(reader, Page(grid)).tables()]
     for choices in reader.choices:
-        _keep(choices, reader.applied.places.get(choices), found)
+        if choices.sheet != OWN_SETTINGS:
+            _keep(choices, reader.applied.places.get(choices), found)
+    given = {row.header: row for row in reader.applied.settings if row.read_as}
+    if given or not reader.entries.areas:
+        lines = [Line(name, "", row.read_as, row.unit) for name, row in given.items()]
+        lines += (Line(name, hint) for name, hint in _OFFERED.items() if name not in given)
+        about = Line("", "optional: type each value under Read as")
+        found.append(Listed(OWN_SETTINGS, "", [about, *lines]))
     return found
 
 

@@ -121,7 +121,8 @@ class Survey:
         sheets = listed(quoted(page.grid.name) for page in self.pages_for(kind))
         log.error(
             next((page.grid.name for page in self.pages_named(kind)), None),
-            f"There is no {kind.title} table" + (f" on {sheets}." if sheets else "."),
+            f"There is no {kind.title} table{f' on {sheets}' * bool(sheets)}. "
+            f"We need it for {kind.purpose[0].lower()}{kind.purpose[1:]}",
             f"If it is there under other headers, say what they are {ON_COLUMNS}. If not, add a "
             f"sheet called {kind.title} with the headers {columns}.",
         )

@@ -26,7 +26,7 @@ class Page:
     def __init__(self, grid: Grid, *, turned: bool = False) -> None:
         self.grid = grid
         self.turned = turned
-        self.name = re.sub(r"(?i)\.(csv|tsv|txt)$", "", grid.name)
+        self.name = re.sub(r"(?i)^\[.*\]|\.(csv|tsv|txt|xls[xmb]?|ods)$", "", grid.name)
         self.rows: dict[int, dict[int, Value]] = {}
         for (row, column), value in grid.cells.items():
             if type(value) is str and not value[:1].isalnum():

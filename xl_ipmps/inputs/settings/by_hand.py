@@ -5,15 +5,30 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
+from xl_ipmps.cells.grid import Grid
+from xl_ipmps.inputs.columns.choices import Choice
 from xl_ipmps.inputs.layout.header import is_mapped
 from xl_ipmps.inputs.layout.labels import Labels
 from xl_ipmps.inputs.layout.page import Page
 from xl_ipmps.inputs.layout.table import Table
 from xl_ipmps.inputs.layout.vocabulary import Field, Kind
 from xl_ipmps.inputs.log import ON_COLUMNS
-from xl_ipmps.inputs.settings.entries import Entries
-from xl_ipmps.inputs.settings.names import IGNORE, ColumnOf, SheetOf
+from xl_ipmps.inputs.settings.entries import Entries, Entry
+from xl_ipmps.inputs.settings.names import IGNORE, ColumnOf, SheetOf, setting_named
 from xl_ipmps.inputs.values.text import Unreadable, as_text, header_key, listed, name_key, quoted
+
+
+def add_settings_on(columns: Grid, rows: Sequence[Choice], entries: Entries) -> None:
+    """An export has no Settings sheet, so the Columns sheet can hold them."""
+    for row in (row for row in rows if row.read_as):
+        label, cell = entries.labels(row.header), row.cells[0]
+        if name := setting_named(label):
+            value = columns.cells[cell.row, cell.column]
+            entries.found.append(Entry(name, label, columns, cell, value, row.unit))
+            entries.log.note(cell, f"{row.header} is {quoted(value)}.")
+        else:
+            message = f"{quoted(row.header)} is not a setting that we know."
+            entries.log.error(cell, message, "Correct its name, or clear the row.", row.header)
 
 
 def mapped_labels(entries: Entries) -> Labels:

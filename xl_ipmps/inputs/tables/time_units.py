@@ -11,7 +11,7 @@ from xl_ipmps.inputs.layout.header import Column
 from xl_ipmps.inputs.layout.table import Table
 from xl_ipmps.inputs.layout.vocabulary import Field
 from xl_ipmps.inputs.log import ON_COLUMNS
-from xl_ipmps.inputs.values.dates import is_compact
+from xl_ipmps.inputs.values.dates import is_compact, is_date
 from xl_ipmps.inputs.values.durations import is_bare
 from xl_ipmps.inputs.values.numbers import is_numeric, plain_number
 from xl_ipmps.inputs.values.text import Unreadable, as_text, is_dash, listed, quoted
@@ -88,7 +88,9 @@ def _is_in_seconds_somewhere(table: Table, column: Column) -> bool:
 def _has_units(table: Table, column: Column) -> bool:
     """Whether the cells have units of their own, or a column of units may give them."""
     has_column = any(field in table.matches for field in (v.UNIT, *_OWN_UNIT_COLUMN.values()))
-    numbers = (plain_number(x) for x in table.values(column).values() if is_bare(x))
+    numbers = (
+        plain_number(x) for x in table.values(column).values() if is_bare(x) and not is_date(x)
+    )
     is_dated = column.label.says == "dates"
     return has_column or is_dated or not any(x and not is_compact(x) for x in numbers)
 

@@ -14,7 +14,7 @@ _INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff\ud80
 _CAMEL_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])")
 _THOUSANDS = re.compile(r"(?<=\d)[,. ](?=000\b)")
 _WORD = re.compile(r"[^\W\d_]+|\d+|[/%#$€£¥₹]")
-_DASHES = frozenset("-‐‑‒–—―−")
+_DASHES = frozenset("-‐‑‒–—―−/／")  # in China, a cell is struck out with a slash
 _LONGEST_QUOTE = 60
 
 _YES = "1 true yes y x ✓ ✔ ja oui si sí sì sim tak wahr vrai verdadero"
