@@ -22,6 +22,11 @@ from xl_ipmps.inputs.settings.entries import Entries
 from xl_ipmps.inputs.settings.names import HORIZON
 from xl_ipmps.inputs.values.text import listed, nearest, quoted
 
+_ONE_ROW_A_STEP = (
+    " Each row needs a product, a resource and a time: we cannot plan from a routing that is"
+    " spread over two tables, or has a column for each step."
+)
+
 
 @dataclass(frozen=True)
 class Tables:
@@ -199,7 +204,8 @@ def _tell_lacking(header: Header, kind: Kind, field: Field, log: Log) -> None:
         log.error(
             header.corner,
             f"{kind.title} has no {field.title} column. Its headers are {found}.",
-            f"Add the column. If it is there under another name, {by_hand}.",
+            f"Add the column. If it is there under another name, {by_hand}."
+            + _ONE_ROW_A_STEP * (kind is v.ROUTING),
         )
 
 
