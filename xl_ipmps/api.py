@@ -46,16 +46,20 @@ def read(source: workflow.Source, *, columns: str | os.PathLike[str] | None = No
 
 
 def from_frames(
-    products: DataFrame,
-    resources: DataFrame | Mapping[str, object],
-    routing: DataFrame,
+    products: DataFrame | None = None,
+    resources: DataFrame | Mapping[str, object] | None = None,
+    routing: DataFrame | None = None,
     settings: DataFrame | Mapping[str, object] | None = None,
     *,
     changeovers: DataFrame | None = None,
     scenarios: DataFrame | None = None,
     **tables: DataFrame | None,
 ) -> Problem:
-    """The plant in pandas frames that have the columns of the workbook's sheets."""
+    """The plant in pandas frames that have the columns of the workbook's sheets.
+
+    Other `tables` go by their sheets' names: `orders`, `bill_of_materials`. Beside orders, products
+    and resources are optional, and a flat list of open operations needs only `routing`.
+    """
     from xl_ipmps.inputs.frames import read_frames
 
     reading = read_frames(products, resources, routing, settings, changeovers, scenarios, **tables)

@@ -18,6 +18,7 @@ from xl_ipmps.inputs.layout.table import Table
 from xl_ipmps.inputs.layout.vocabulary import Field, Kind
 from xl_ipmps.inputs.limits import SLACK_FOR_TOTALS
 from xl_ipmps.inputs.log import ON_COLUMNS, Log
+from xl_ipmps.inputs.older import admits_table
 from xl_ipmps.inputs.settings.entries import Entries
 from xl_ipmps.inputs.settings.names import HORIZON
 from xl_ipmps.inputs.values.text import listed, nearest, quoted
@@ -157,6 +158,8 @@ def _needed(survey: Survey, kind: Kind, header: Header | None, log: Log) -> Tabl
 def _optional(survey: Survey, kind: Kind, log: Log) -> Table | None:
     """Planners have sheets of their own by these names, so a strange one is only warned of."""
     header = survey.best(kind)
+    if header and not admits_table(kind, header.corner, log):
+        return None
     if header and kind in header.kinds:
         return _needed(survey, kind, header, log)
     if header is None or not survey.naming(header, kind):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 
 from xl_ipmps.cells.grid import Cell, Value
@@ -19,7 +19,12 @@ Place = Cell | str | None  # a cell, a whole sheet, or the input as a whole
 class Log:
     """Errors stop the solve, warnings may need attention, and notes say what was read."""
 
-    def __init__(self) -> None:
+    def __init__(
+        self, without: Mapping[str, str] | None = None, only: Container[str] | None = None
+    ) -> None:
+        """Older input is read `without` some additions, and perhaps with `only` some."""
+        self._without, self._only = without or {}, only
+        self.additions: dict[str, None] = {}
         # Dictionaries keep the order of first mention and drop repeats.
         self.errors: dict[Finding, tuple[int, int]] = {}
         self.warnings: dict[Finding, None] = {}
@@ -53,6 +58,17 @@ class Log:
         """A warning that the plan goes without data which could change it."""
         self.warnings[finding := _finding(place, message, remedy, value)] = None
         self.left_out[finding] = None
+
+    def admits(self, addition: str, place: Place) -> bool:
+        """Whether to read something that the first release passed over."""
+        if not self.is_older:
+            return True
+        self.additions[addition] = None
+        if addition in self._without:
+            message = f"{addition} was left out, since {self._without[addition]}"
+            self.leave_out(place, message, "With the setting Format at 2, this is an error.")
+            return False
+        return self._only is None or addition in self._only
 
     def count_as_left_out(self, places: Iterable[Cell | str]) -> bool:
         """Whether a warning already tells of one of these unused places."""

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from functools import cached_property
 
 from xl_ipmps.cells.grid import Grid
+from xl_ipmps.inputs import older
 from xl_ipmps.inputs.columns.applying import Applied
 from xl_ipmps.inputs.columns.choices import chosen_area, columns_grids, read_choices
 from xl_ipmps.inputs.doubts import Doubts, read_areas
@@ -36,6 +37,7 @@ from xl_ipmps.inputs.tables.scenarios import read_scenarios
 from xl_ipmps.inputs.tables.shifts import read_patterns
 from xl_ipmps.inputs.tables.supplies import with_supplies
 from xl_ipmps.inputs.values.text import header_key, listed, name_key, quoted
+from xl_ipmps.plant.errors import InputError
 from xl_ipmps.plant.problem import Problem
 
 __all__ = ["Reader", "Reading", "read_grids", "read_tables"]
@@ -76,8 +78,12 @@ class Reader:
         pages: Sequence[Page],
         assigned: Mapping[Kind, Sequence[Page]],
         columns: Grid | None = None,
+        log: Log | None = None,
     ) -> None:
-        self.log = Log()
+        self.log = log or Log()
+        self._given = pages, assigned, columns
+        # The first release could not be handed any of the new tables.
+        self.log.is_older = all(k in older.FIRST_COLUMNS for k, own in assigned.items() if own)
         self.grids = [page.grid for page in pages]
         self.choices = read_choices(columns) if columns else []
         self.applied = Applied(self.choices, pages, self.log)
@@ -103,17 +109,40 @@ class Reader:
 
     def read(self) -> Reading:
         """Raises InputError with every fault."""
+        try:
+            reading = self._read()
+        except InputError as refusal:
+            if not (self.log.is_older and self.log.additions):
+                raise
+            return older.without_unreadable(self._again, refusal)
+        additions = [*self.log.additions] if self.log.is_older else []
+        return older.with_fallbacks(reading, self._again, additions, {})
+
+    def _again(
+        self, without: older.Without, only: Collection[str] | None
+    ) -> tuple[Reading, list[str]]:
+        """Reading takes cells off its pages, so they are made anew."""
+        pages, assigned, columns = self._given
+        fresh = {page: Page(page.grid) for page in pages}
+        roles = {kind: [fresh[page] for page in own] for kind, own in assigned.items()}
+        reader = Reader([*fresh.values()], roles, columns, Log(without, only))
+        reader.sources = self.sources
+        return reader._read(), [*reader.log.additions]
+
+    def _read(self) -> Reading:
         log, entries, pages = self.log, self.entries, self.applied.pages
         survey = Survey(pages, entries.labels, self.assigned, self.applied.given)
         entries.add_tables(survey)
         values.check_format(entries)
         log.raise_errors()
+        older.gate_settings(entries)
         labels = by_hand.mapped_labels(entries)
         assigned = by_hand.assigned_pages(entries, pages) if not self._is_told else {}
         if assigned or labels is not survey.labels:
             survey = Survey(pages, labels, {**assigned, **self.assigned}, self.applied.given)
         tables = locate(survey, entries, log)
         self.present = tables.present
+        older.gate_columns(self.present)
         log.sheets = [page.grid.name for page in (*entries.pages, *(t.page for t in self.present))]
         by_hand.check_mapped_headers(entries, self.present)
         problem = _problem(tables, entries, labels)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -34,6 +35,8 @@ class Reading:
     """A plant. `warnings` may need the planner's attention; `notes` say what was read, and how.
 
     `left_out` are those warnings that tell of data which could change the plan but was not used.
+    If older input has no plan, its `fallbacks` are readings without its new parts. They are given
+    the reason, and whether to leave those out one by one first.
     """
 
     problem: Problem
@@ -41,3 +44,6 @@ class Reading:
     notes: tuple[Finding, ...] = ()
     sources: Sources = field(default_factory=Sources)
     left_out: tuple[Finding, ...] = ()
+    fallbacks: Callable[[str, bool], Iterable[Reading]] | None = field(
+        default=None, repr=False, compare=False
+    )

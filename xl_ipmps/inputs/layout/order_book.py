@@ -38,16 +38,19 @@ def find_order_book(survey: Survey, headers: Headers, log: Log, *, has_horizon: 
     header = _own_table(survey) or _in_routing(survey, headers) or _in_products(survey, products)
     if log.is_older and (header or has_horizon):
         log.is_older = _was_readable(survey, headers)
-    if header and log.is_older and v.ORDERS not in header.given:
+    relaxed = frozenset([v.RESOURCES] * (has_horizon or _has_no_limits(survey, headers, log)))
+    if header and v.ORDERS in header.given:
+        log.is_older = False  # the Columns sheet has chosen
+    if header and log.is_older:
         log.leave_out(
             header.corner,
             "These orders were not planned: Demand in Products may hold them already.",
             "To plan them, add the setting Format with the value 2. Demand is then extra to the "
             "orders, so clear it if it is their sum.",
         )
-        return OrderBook(relaxed=frozenset([v.RESOURCES] * has_horizon), is_set_aside=True)
+        return OrderBook(relaxed=relaxed, is_set_aside=True)
     if header is None:
-        return OrderBook(relaxed=frozenset([v.RESOURCES] * has_horizon))
+        return OrderBook(relaxed=relaxed)
     order_column = _order_column(survey, routing, header) if routing else None
     return OrderBook(header, order_column, frozenset({v.PRODUCTS, v.RESOURCES}))
 
@@ -86,6 +89,14 @@ def order_columns(header: Header) -> list[Column]:
     clear = [c for c in found if c.label.fields(v.ORDERS)[v.ORDER] or is_mapped(c, v.ORDER)]
     named = (c for c in matches.get(v.PRODUCT, []) if c.label.fields(v.ORDERS)[v.PRODUCT])
     return clear or (found if any(column not in found for column in named) else [])
+
+
+def _has_no_limits(survey: Survey, headers: Headers, log: Log) -> bool:
+    """Whether Resources has no Capacity column, nor one that may be meant for it."""
+    header = None if log.is_older else header_of_names(survey, v.RESOURCES, headers, None)
+    if header is None or v.CAPACITY in header.matches(v.RESOURCES):
+        return False
+    return all(column.label.fields(v.RESOURCES) for column in header.columns)
 
 
 def _own_table(survey: Survey) -> Header | None:

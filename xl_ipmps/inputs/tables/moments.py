@@ -77,7 +77,7 @@ def _is_dated(value: Value, column: Column, conventions: Conventions) -> bool:
     if dates.is_date(value):
         return True
     number = plain_number(value)
-    if number is None or not (dates.is_compact(number) or number // 1 in _SERIALS):
+    if number is None or not (dates.is_compact(number) or _SERIALS.start <= number < _SERIALS.stop):
         return False
     if "date" in (column.label.says or column.label.key) and not column.label.unit.time:
         return True

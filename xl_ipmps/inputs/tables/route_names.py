@@ -23,9 +23,9 @@ def with_routes(
     parts: list[dict[int, str]] = []
     for field in (v.ROUTE, v.VERSION):
         for column in table.candidates(field):
-            if column not in table.used and not _numbers_rows(
-                table, column, list(rows_of.values())
-            ):
+            if column in table.used or _numbers_rows(table, column, list(rows_of.values())):
+                continue
+            if table.log.admits(f"{field.title} in Routing", table.head(column)):
                 table.use(field, column)
                 parts.append(_names(table, column, rows_of, above))
     if not parts:

@@ -1,0 +1,79 @@
+"""Input that the first release solved, and that does not say Format 2, must still solve."""
+
+import pytest
+
+from tests.inputs.test_orders import BOOK, ORDERS
+from tests.support.grids import (
+    PLANT,
+    PRODUCTS,
+    RESOURCES,
+    ROUTING,
+    error,
+    errors,
+    read,
+    said,
+    settings,
+    with_cell,
+    with_column,
+)
+
+FORMAT_2 = ["Format", 2]
+DOWNTIME = [["Resource", "From", "To"], ["Saw", 0, 60]]
+
+
+@pytest.mark.parametrize("stated", [[], [["Format", 1]]])
+def test_orders_beside_demand_are_left_out_with_a_way_to_choose_them(stated):
+    reading = read(Orders=ORDERS, Settings=settings(*stated))
+    assert reading.problem == PLANT
+    assert reading.warnings == reading.left_out and len(reading.warnings) == 1
+    assert "add the setting Format with the value 2" in said(reading.warnings)
+    assert read(Orders=ORDERS, Settings=settings(FORMAT_2)).problem.orders == BOOK
+
+
+@pytest.mark.parametrize(("header", "value"), [("Scrap", "5%"), ("Move time", 30), ("Scrap", "?")])
+def test_scrap_and_move_time_stay_unapplied(header, value):
+    reading = read(Routing=with_column(ROUTING, header, value))
+    assert reading.problem == PLANT
+    assert [f.cell for f in reading.left_out] == ["E1"] and "not applied" in said(reading.warnings)
+
+
+def test_input_that_the_first_release_refused_needs_no_format():
+    routing = with_column(ROUTING, "Move time", 30)
+    problem = read(Products=None, Orders=ORDERS, Routing=routing).problem
+    assert problem.alternatives[0].move_time == 30
+
+
+@pytest.mark.parametrize(
+    ("sheets", "cell"),
+    [
+        ({"Products": with_column(PRODUCTS, "On hand", "some")}, "Products!E2"),
+        ({"Routing": with_column(ROUTING, "Also needs", "Ann")}, "Routing!E2"),
+        ({"Routing": with_column(ROUTING, "Route", "#REF!", "A", "A")}, "Routing!E2"),
+        ({"Resources": with_column(RESOURCES, "Shifts", "as needed")}, "Resources!C2"),
+        ({"Downtime": with_cell(DOWNTIME, "A2", "Roof")}, "Downtime!A2"),
+        ({"Downtime": [["Resource", "From", "Why"], ["Saw", 5, "oil"]]}, "Downtime!A1"),
+        ({"Settings": settings(["Horizon", "Q3"])}, "Settings!B2"),
+    ],
+)
+def test_what_is_new_and_cannot_be_read_is_left_out(sheets, cell):
+    reading = read(**sheets)
+    assert reading.problem == PLANT
+    assert len(reading.left_out) == len(reading.warnings) == 1 and cell in said(reading.left_out)
+    newer = {**sheets, "Settings": [*sheets.get("Settings", settings()), FORMAT_2]}
+    assert cell in said(errors(**newer))
+
+
+def test_only_what_cannot_be_read_is_left_out():
+    products = with_column(PRODUCTS, "On hand", 5)
+    reading = read(Products=products, Downtime=DOWNTIME, Settings=settings(["Horizon", "Q3"]))
+    assert reading.problem.downtime and reading.problem.products[0].on_hand == 5
+    assert "The setting Horizon was left out" in said(reading.left_out)
+
+
+def test_an_old_fault_is_still_an_error():
+    found = error(Products=with_cell(PRODUCTS, "B2", "?"), Downtime=DOWNTIME)
+    assert found.startswith("Products!B2")
+
+
+def test_a_horizon_that_may_be_a_note_in_days_gets_a_warning():
+    assert "ends all work at minute 5" in said(read(Settings=settings(["Horizon", 5])).warnings)
