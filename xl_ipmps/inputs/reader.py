@@ -207,7 +207,7 @@ def _problem(tables: Tables, entries: Entries, labels: Labels) -> Problem:
     log.raise_errors()
     problem = Problem(
         plant.build_products(),
-        plant.hours.resources,
+        plant.build_resources(),
         expense,
         changeovers or (),
         conventions.calendar,
@@ -217,6 +217,8 @@ def _problem(tables: Tables, entries: Entries, labels: Labels) -> Problem:
         extra_hours=plant.hours.extra_hours,
         orders=plant.build_orders(),
         until=horizon,
+        materials=plant.build_materials(),
+        bill=plant.build_bill(),
         now=now,
     )
     problem = with_supplies(problem, tables, conventions)

@@ -10,6 +10,7 @@ from xl_ipmps.inputs.layout.header import Column
 from xl_ipmps.inputs.layout.table import Table
 from xl_ipmps.inputs.tables.conventions import Conventions
 from xl_ipmps.inputs.tables.names import Names
+from xl_ipmps.inputs.tables.resource_kinds import Stocks, taking, without
 from xl_ipmps.inputs.tables.resources import Resources
 from xl_ipmps.inputs.tables.route import Owner, Route
 from xl_ipmps.inputs.tables.route_names import with_routes
@@ -89,12 +90,26 @@ class LongRouting:
         table, resource = self.table, self.machines.user
         if not table or not resource or not self._owners:
             return {}
-        used = {row: name for row in self.steps if (name := _name(table, row, resource, names))}
+        stocks = resources.stocks if resources else Stocks()
+        every = resources.and_materials(names) if resources else names
+        used = {row: name for row in self.steps if (name := _name(table, row, resource, every))}
+        materials = {row: used.pop(row) for row in list(used) if used[row] in stocks.of}
         whose = ((row, Owner(owner.name, owner.is_order)) for row, owner in owners.items())
         by_row = {row: quantities[owner] for row, owner in whose if owner in quantities}
-        ways = Ways(table, used, names, resources, by_row, conventions)
         unknown = {owner.name for owner in owners.values() if owner.name.startswith(" ")}
-        return read_routing(table, owners, ways, conventions, misspelt | unknown)
+        with without(table, materials):
+            ways = Ways(table, used, names, resources, by_row, conventions)
+            steps = {row: owner for row, owner in owners.items() if row not in materials}
+            routes = read_routing(table, steps, ways, conventions, misspelt | unknown)
+        for row, name in materials.items():
+            if (owner := owners.get(row)) and (owner.is_order or owner.route):
+                why = "which is a material, and those belong to a product as a whole"
+                table.fault(row, v.RESOURCE, why, "Move it to a sheet Bill of materials.")
+            elif owner and (column := table.column(v.TIME)):
+                route = routes.get(owner)
+                taken = name, stocks.taken(table, row, column, name, conventions, "")
+                routes[owner] = taking(route, [*(route.takes if route else ()), taken])
+        return routes
 
 
 def _used_resources(table: Table, column: Column) -> set[str]:

@@ -17,6 +17,7 @@ from xl_ipmps.inputs.layout.table import Table
 from xl_ipmps.inputs.limits import SLACK_FOR_TOTALS
 from xl_ipmps.inputs.tables.conventions import Conventions
 from xl_ipmps.inputs.tables.names import Names
+from xl_ipmps.inputs.tables.resource_kinds import Stocks, taking
 from xl_ipmps.inputs.tables.resources import Resources
 from xl_ipmps.inputs.tables.route import Route
 from xl_ipmps.inputs.tables.times import TimeColumn
@@ -80,10 +81,16 @@ class MatrixRouting:
         conventions: Conventions,
     ) -> dict[str, Route]:
         setups = known.default_setups if known else {}
+        stocks = known.stocks if known else Stocks()
+        resources = known.and_materials(resources) if known else resources
         sides = (products, resources) if self.products_down else (resources, products)
         columns = self._named(self.across, sides[1], self.down.keys())
         rows = self._named(self.down, sides[0], columns.keys())
         self._skip_other_rows(rows)
+        takes = self._materials(rows, columns, stocks, conventions)
+        lines = columns if self.products_down else rows
+        for at in [at for at, name in lines.items() if name in stocks.of]:
+            del lines[at]
         times = self._times(rows, columns, conventions)
         product_lines, resource_lines = (rows, columns) if self.products_down else (columns, rows)
         visits: dict[str, list[tuple[int, float]]] = {name: [] for name in product_lines.values()}
@@ -96,11 +103,31 @@ class MatrixRouting:
             f"The routing is a matrix, so every route follows its order of resources ({order}), "
             "with steps numbered 10, 20, 30.",
         )
-        return {
+        routes = {
             name: _route([(resource_lines[at], time) for at, time in sorted(found)], setups)
             for name, found in visits.items()
             if found
         }
+        return routes | {name: taking(routes.get(name), found) for name, found in takes.items()}
+
+    def _materials(
+        self,
+        rows: Mapping[int, str],
+        columns: Mapping[int, str],
+        stocks: Stocks,
+        conventions: Conventions,
+    ) -> dict[str, list[tuple[str, float]]]:
+        """By product, what it takes in the lines that are materials."""
+        takes: dict[str, list[tuple[str, float]]] = {}
+        for column in (column for column in self.columns if stocks.of and column.at in columns):
+            for row in (row for row in self.across[column.at].values if row in rows):
+                product, name = (rows[row], columns[column.at])[:: 1 if self.products_down else -1]
+                if name in stocks.of:
+                    line = self.across[column.at] if self.products_down else self.down[row]
+                    said, read = as_text(line.heading or ""), self.table.use(v.TIME, column)
+                    number = stocks.taken(self.table, row, read, name, conventions, said)
+                    takes.setdefault(product, []).append((name, number))
+        return takes
 
     def _named(
         self, lines: Mapping[int, Line], names: Names, over: Iterable[int]

@@ -19,13 +19,15 @@ from xl_ipmps.inputs.tables.names import Names
 from xl_ipmps.inputs.tables.orders import Orders, name_columns, read_orders
 from xl_ipmps.inputs.tables.periods import read_hours
 from xl_ipmps.inputs.tables.products import Products, plain_product, read_products
+from xl_ipmps.inputs.tables.resource_kinds import NO_MACHINE
 from xl_ipmps.inputs.tables.resources import Resources, read_resources
 from xl_ipmps.inputs.tables.route import Owner, Route
 from xl_ipmps.inputs.tables.run_times import warn_of_possible_totals
 from xl_ipmps.inputs.tables.sides import Side, matrix_reader, route_names, same_header
-from xl_ipmps.inputs.values.text import name_key
+from xl_ipmps.inputs.values.text import as_text, name_key
 from xl_ipmps.plant.orders import Order
 from xl_ipmps.plant.problem import Problem, Product, Resource
+from xl_ipmps.plant.supplies import Component, Material
 
 Reader = LongRouting | MatrixRouting
 
@@ -74,6 +76,20 @@ class Plant:
         extra = self._demand_as_orders().items()
         return (*found, *(Order(f"Demand for {name}", name, units) for name, units in extra))
 
+    def build_resources(self) -> tuple[Resource, ...]:
+        steps = (s for some in self.routes.values() for r in some.values() for s in r.steps)
+        is_needed = NO_MACHINE not in self.hours.resource and any(s.on(NO_MACHINE) for s in steps)
+        return (*self.hours.resources, *[Resource(NO_MACHINE)] * is_needed)
+
+    def build_materials(self) -> tuple[Material, ...]:
+        """Those that stand among the resources."""
+        stocks = self.resources.stocks.of if self.resources else {}
+        return tuple(Material(name, stock) for name, stock in stocks.items() if stock < math.inf)
+
+    def build_bill(self) -> tuple[Component, ...]:
+        routes = ((name, route) for name, some in self.routes.items() for route in some.values())
+        return tuple(Component(name, *taken) for name, route in routes for taken in route.takes)
+
     def _own_route(self, row: int) -> Route:
         return self.own_routes.get(self.orders.names[row], Route()) if self.orders else Route()
 
@@ -107,6 +123,10 @@ def read_plant(tables: Tables, labels: Labels, conventions: Conventions) -> Plan
         products = read_products(tables.products, rows, conventions, listed, components)
     order_names = Names("order", "Orders", orders.names.values() if orders else ())
     product_names = goods.names(rows.values(), [] if goods.is_by_route else mentioned)
+    if components and not goods.is_by_route:  # a sub-assembly need not be listed in Products
+        routed = (x for x in reader.headings(of_products=True) if name_key(x) in components)
+        parts = [as_text(name) for name in routed if not product_names.find(name)]
+        product_names = goods.names([*product_names.by_key.values(), *parts])
     plant = Plant(products, resources, orders, product_names, resource_names, order_names, hours)
     misspelt = _read_routes(plant, reader, goods, conventions)
     if routing:

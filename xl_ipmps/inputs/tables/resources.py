@@ -13,7 +13,9 @@ from xl_ipmps.inputs.layout.table import Table
 from xl_ipmps.inputs.limits import MOST_MACHINES
 from xl_ipmps.inputs.tables import amounts
 from xl_ipmps.inputs.tables.conventions import Conventions
+from xl_ipmps.inputs.tables.names import Names
 from xl_ipmps.inputs.tables.quantities import NO_LIMIT
+from xl_ipmps.inputs.tables.resource_kinds import Stocks, read_stocks, without
 from xl_ipmps.inputs.tables.shifts import with_own_hours
 from xl_ipmps.inputs.tables.times import TimeColumn, minutes
 from xl_ipmps.inputs.values.numbers import is_numeric, plain_number, rounded
@@ -35,18 +37,24 @@ _BEST_EFFICIENCY = 5  # a bare number above it is a percentage
 
 @dataclass
 class Resources:
-    """`by_row` has a stand-in for each value that could not be read."""
+    """`by_row` has a stand-in for each value that could not be read. `stocks` are the rest."""
 
     table: Table
     names: Mapping[int, str]
     capacities: Mapping[int, float]
     setups: Mapping[int, float]
     by_row: Mapping[int, Resource]
+    stocks: Stocks
 
     @property
     def default_setups(self) -> dict[str, float]:
         """By name, the set-up for steps that have none of their own."""
         return {name: self.setups[row] for row, name in self.names.items() if row in self.setups}
+
+    def and_materials(self, names: Names) -> Names:
+        """`names`, with the other rows that a routing may name."""
+        every = [*names.by_key.values(), *self.stocks.of]
+        return Names(names.what, names.table, every) if self.stocks.of else names
 
     def build(self) -> tuple[Resource, ...]:
         return tuple(self.by_row.values())
@@ -58,6 +66,15 @@ def read_resources(
     """`beside` has the routing's columns, which may tell which system the data came from."""
     _set_aside_erp_capacity(table, beside)
     _tell_days_from_capacity(table, conventions)
+    stocks = read_stocks(table, names, conventions)
+    with without(table, stocks.rows):
+        machines = {row: name for row, name in names.items() if row not in stocks.rows}
+        return _read_machines(table, machines, stocks, conventions)
+
+
+def _read_machines(
+    table: Table, names: Mapping[int, str], stocks: Stocks, conventions: Conventions
+) -> Resources:
     capacities = dict.fromkeys(names, math.inf) | _capacities(table, conventions)
     counts = amounts.counts(table, v.COUNT, conventions, 1, MOST_MACHINES)
     if (column := table.column(v.COUNT)) and not table.is_clear(column, v.COUNT):
@@ -74,7 +91,8 @@ def read_resources(
         for row, name in names.items()
     }
     setups = minutes(table, v.SETUP, conventions)
-    return Resources(table, names, capacities, setups, with_own_hours(table, by_row, conventions))
+    by_row = with_own_hours(table, by_row, conventions)
+    return Resources(table, names, capacities, setups, by_row, stocks)
 
 
 def _or(number: float, instead: float) -> float:
@@ -122,7 +140,7 @@ def _efficiencies(table: Table, conventions: Conventions) -> dict[int, float]:
             raise Unreadable("", remedy)
         return found
 
-    if not table.log.is_older:
+    if not table.log.is_older or any(c.label.is_chosen for c in table.candidates(v.EFFICIENCY)):
         return amounts.numbers(table, v.EFFICIENCY, conventions, parser)
     with table.log.on_trial():
         found = amounts.numbers(table, v.EFFICIENCY, conventions, parser)

@@ -24,13 +24,14 @@ class Route:
     """Some ERP systems keep the transfer batch and the lot multiple in the routing.
 
     A route with a fault in it has no steps: it only shows that the product has one.
-    `rows` are those of a long routing, by step.
+    `rows` are those of a long routing, by step. It `takes` materials that are among the resources.
     """
 
     steps: tuple[Step, ...] = ()
     transfer_batch: int | None = None
     lot_multiple: int = 1
     rows: Mapping[int, Sequence[int]] = field(default_factory=dict, compare=False)
+    takes: tuple[tuple[str, float], ...] = ()
 
 
 Routes = Mapping[str, Route]
