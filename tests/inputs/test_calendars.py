@@ -25,7 +25,7 @@ def hours_by_day(keeper):
 
 
 def on(days, *shifts):
-    return dict.fromkeys(days, list(shifts))
+    return {key: list(shifts) for key in days}
 
 
 def saw(*cells, headers=("Shifts", "Working days"), **sheets):
@@ -230,7 +230,11 @@ def test_an_extra_day_is_worked_in_the_usual_shifts():
 
 @pytest.mark.parametrize(
     "sheets",
-    [saw(2, Settings=None), periods(["Saw", 90, 30], Settings=None), {"Shifts": [*PATTERNS, ["Odd", 2]]}],
+    [
+        saw(2, Settings=None),
+        periods(["Saw", 90, 30], Settings=None),
+        {"Shifts": [*PATTERNS, ["Odd", 2]]},
+    ],
 )
 def test_an_older_workbook_goes_without_hours_that_cannot_be_read(sheets):
     reading = read(**sheets)

@@ -85,6 +85,20 @@ def test_asked_about(case, place):
     assert "xl-ipmps map" in warning.remedy
 
 
+@pytest.mark.parametrize(
+    ("case", "start", "end"),
+    [
+        ("afternoon-shift", "Mon 08:00", "Mon 17:00"),
+        ("handover", "Mon 06:00", "Tue 09:30"),
+        ("short-friday", "Mon 08:00", "Mon 08:30"),
+        ("resource-shifts", "Mon 14:00", "Mon 18:00"),
+    ],
+)
+def test_clock_times(case, start, end):
+    (run,) = solved(case).operations
+    assert [f"{moment:%a %H:%M}" for moment in (run.starts_at, run.ends_at)] == [start, end]
+
+
 def test_german_points_to_the_map_and_solves_once_mapped(tmp_path):
     path = copy_of("german.xlsx", tmp_path)
     assert "xl-ipmps map" in run("solve", path).err

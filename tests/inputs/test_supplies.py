@@ -30,7 +30,11 @@ BILL = [
     ["Frame", "Glue", 0.25, 20],
     ["Shelf", "Oak", 1],
 ]
-TAKEN = Component("Frame", "Oak", 2), Component("Frame", "Glue", 0.25, 20), Component("Shelf", "Oak", 1)
+TAKEN = (
+    Component("Frame", "Oak", 2),
+    Component("Frame", "Glue", 0.25, 20),
+    Component("Shelf", "Oak", 1),
+)
 
 
 def supplied(bill=BILL, **sheets):
@@ -101,7 +105,11 @@ CIRCLE = [*BILL, ["Frame", "Shelf", 1], ["Shelf", "Leg", 1], ["Leg", "Frame", 1]
 @pytest.mark.parametrize(
     ("sheets", "place", "message"),
     [
-        (supplied(CIRCLE), "Bill of materials!B7", '"Frame" takes "Shelf" takes "Leg" takes "Frame"'),
+        (
+            supplied(CIRCLE),
+            "Bill of materials!B7",
+            '"Frame" takes "Shelf" takes "Leg" takes "Frame"',
+        ),
         (supplied([*BILL, ["Shelf", "Shelf", 1]]), "Bill of materials!B5", '"Shelf" takes "Shelf"'),
         (supplied(with_cell(BILL, "C2", -1)), "Bill of materials!C2", "negative"),
         (supplied(with_cell(BILL, "C2", None)), "Bill of materials!C2", "is empty"),

@@ -113,7 +113,7 @@ def _kinds(table: Table) -> dict[int, bool]:
     for column in table.candidates(v.KIND):
         kinds = [said(value) for value in table.values(column).values()]
         if {True} in kinds or all(kinds):
-            found = table.parse(table.use(v.KIND, column), v.KIND.title, parser, False)
+            found = table.parse(table.use(v.KIND, column), v.KIND.title, parser, None)
             return {row: kind for row, kind in found.items() if kind is not None}
     return {}
 
