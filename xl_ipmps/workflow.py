@@ -170,6 +170,8 @@ def write_plan(loaded: Loaded, plan: Plan) -> Placement:
         warnings=reading.warnings,
         notes=reading.notes,
         inputs=inputs if loaded.book.holds_input else (),
+        left_out=reading.left_out,
+        present={grid.role for grid in loaded.grids},
     )
     # A Changes sheet that is there must not go stale, even if it has lost its use.
     is_replanned = loaded.start and (reading.problem.orders or reading.problem.now is not None)
@@ -193,13 +195,16 @@ def checked_sheet(reading: Reading) -> Sheet:
 
 
 def progress_text(progress: object) -> str:
-    """One line for a solve's time, best profit and gap. A study's progress words itself."""
+    """One line for a solve's time, best result and gap. A study's progress words itself."""
     if not isinstance(progress, Progress):
         return str(progress)
+    measure, value, gap = "profit", progress.profit, progress.gap
+    if headline := getattr(progress, "headline", None):
+        measure, value, _, gap = headline
     parts = [
         f"{progress.seconds:.1f} s",
-        "no plan yet" if progress.profit is None else f"best profit {progress.profit:,.2f}",
-        "" if progress.gap is None else f"gap {progress.gap:.2%}",
+        "no plan yet" if value is None else f"best {measure} {value:,.2f}",
+        "" if gap is None else f"gap {gap:.2%}",
         progress.note,
     ]
     return ", ".join(filter(None, parts))
@@ -208,10 +213,13 @@ def progress_text(progress: object) -> str:
 def verdict(reading: Reading) -> str:
     """What Check says of input that has no errors."""
     problem = reading.problem
+    routes = [route.steps for product in problem.products for route in product.routes]
     counts = {
+        **({"order": len(problem.orders)} if problem.orders else {}),
         "product": len(problem.products),
         "resource": len(problem.resources),
-        "step": sum(len(product.steps) for product in problem.products),
+        **({"material": len(problem.materials)} if problem.materials else {}),
+        "step": sum(map(len, [*routes, *(order.steps for order in problem.orders)])),
         "warning": len(reading.warnings),
     }
     listed = ", ".join(counted(number, noun) for noun, number in counts.items())

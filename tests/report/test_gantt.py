@@ -1,24 +1,36 @@
 from dataclasses import replace
 from datetime import date, datetime, time, timedelta
-from itertools import pairwise
+from itertools import groupby, pairwise
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.report.cases import job_shop, queued_plan, texts, workshop
+from tests.report.cases import (
+    at,
+    bicycles,
+    chain,
+    job_shop,
+    listed_plan,
+    order_book,
+    queued_plan,
+    texts,
+    workshop,
+)
 from tests.support.plants import plant, product
 from xl_ipmps.plant.calendar import Calendar
+from xl_ipmps.plant.orders import Order
+from xl_ipmps.plant.problem import Alternative, Problem, Product, Resource
 from xl_ipmps.report.gantt import page
 from xl_ipmps.report.gantt.axis import time_axis
 from xl_ipmps.report.gantt.bars import SHIFT, place
 from xl_ipmps.report.gantt.chart import Panel, draw_gantts
-from xl_ipmps.report.gantt.colours import OVERRUN, SETUP, SEVERAL
+from xl_ipmps.report.gantt.colours import CLOSED, IDLE, LATE, OVERRUN, PAUSED, SETUP, SEVERAL
 from xl_ipmps.report.gantt.grid import plain_grid
 from xl_ipmps.report.gantt.labels import shortened
 from xl_ipmps.report.machines import machines
 from xl_ipmps.report.results import result_sheets
-from xl_ipmps.report.sheet import Formula, Sheet
+from xl_ipmps.report.sheet import Formula, Sheet, stored
 
 
 def one_saw(capacity, *ways, **fields):
@@ -187,3 +199,62 @@ def test_a_larger_plant_costs_a_live_excel_no_more_calls():
 
     small, large = (result_sheets(*job_shop(n, n // 2, 3)) for n in (4, 60))
     assert list(map(calls, small)) == list(map(calls, large))
+
+
+def stretches(case, machine):
+    """The numbers in a machine's row, each with the minutes for which it lasts."""
+    axis, cells = time_axis(case[0], case[1].operations), page.gantt_sheet(*case).cells()
+    row = min(row for (row, column), value in cells.items() if (column, value) == (0, machine))
+    first = 4 + axis.columns
+    codes = [stored(cells.get((row, first + column))) or IDLE for column in range(axis.columns)]
+    return [(code, len(list(run)) * axis.minutes) for code, run in groupby(codes)]
+
+
+def test_closed_time_is_shaded_and_late_work_pauses_over_it():
+    # The chart runs while the oven is open: from 06:00, and without 22:00-06:00.
+    assert stretches(order_book(), "Saw")[:5] == [
+        (CLOSED, 120),
+        (1, 360),
+        (LATE, 120),
+        (LATE + PAUSED, 480),
+        (LATE, 120),
+    ]
+    assert {"SO-1 Door × 6", "Late", "Paused (any pale bar)"} <= set(
+        texts(page.gantt_sheet(*order_book()))
+    )
+
+
+def test_a_crew_has_a_row_and_a_part_says_which_order_it_is_for():
+    assert [code for code, _ in stretches(bicycles(), "Fitter") if code] == [1, 2]
+    assert any(text.startswith("Frame for SO-2") for text in texts(page.gantt_sheet(*bicycles())))
+
+
+def test_work_pauses_while_its_crew_is_away():
+    way = Alternative("Press", 600, also_needs=("Crew",))
+    problem = Problem(
+        (Product("Lid", 1, 0, 1, chain(way)),),
+        (Resource("Press", shifts=((0, 1440),)), Resource("Crew")),
+        calendar=Calendar(at(1)),
+    )
+    found = stretches(listed_plan(problem, {"Lid": 1}), "Press")
+    assert found[:4] == [(IDLE, 480), (1, 480), (1 + PAUSED, 960), (1, 120)]
+
+
+def test_a_step_that_holds_no_machine_cuts_no_bar_short():
+    items = product("A", 1, 1, ("Saw", 100)), product("B", 1, 1, ("Oven", 50), ("Saw", 0))
+    assert stretches(listed_plan(plant(100, *items), {"A": 1, "B": 1}), "Saw") == [(1, 100)]
+
+
+def test_a_replanned_chart_begins_on_the_day_of_now():
+    problem, plan = one_saw(4800, (900,), calendar=Calendar(at(1)), now=at(10, 9))
+    assert time_axis(problem, plan.operations).days[0] == (0, "Wed 10 Mar")
+
+
+def test_a_long_order_book_is_drawn_wide_with_a_row_for_each_order():
+    peg = Product("Peg", 0, 0, 0, chain(Alternative("Saw", 60), Alternative("Oven", 60)))
+    orders = tuple(Order(f"SO-{n}", "Peg", 1) for n in range(160))
+    problem = Problem((peg,), (Resource("Saw"), Resource("Oven")), orders=orders)
+    sheet = page.gantt_sheet(*listed_plan(problem, dict.fromkeys(problem.order, 1)))
+    assert texts(sheet).count("SO-159") == 1
+    assert texts(sheet).count("59") == 2
+    assert sheet.page.pages_wide > 1

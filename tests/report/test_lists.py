@@ -60,7 +60,7 @@ def test_dates_past_the_year_9999_leave_the_minutes():
 
 def test_dispatch_lists_each_machines_work_in_order():
     rows = table(dispatch_sheet(*workshop()), "IPMPS_Dispatch")
-    keys = ("Machine", "Order", "Product", "Quantity", "Start (min)", "Goes to")
+    keys = ("Machine", "Sequence", "Product", "Quantity", "Start (min)", "Goes to")
     assert [tuple(row[key] for key in keys) for row in rows] == [
         ("Saw", 1, "Frame", 50, 0, "Drill"),
         ("Saw", 2, "Shelf", 30, 500, "Drill"),

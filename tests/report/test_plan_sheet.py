@@ -3,7 +3,7 @@ from datetime import datetime
 
 import pytest
 
-from tests.report.cases import queued_plan, table, texts, workshop
+from tests.report.cases import named, prose, queued_plan, table, texts, workshop
 from tests.support.plants import plant, product
 from xl_ipmps.plant.calendar import Calendar
 from xl_ipmps.plant.errors import Finding
@@ -13,14 +13,6 @@ from xl_ipmps.report.summary import MOST_FINDINGS, plan_sheet
 from xl_ipmps.report.wording import conventional_sentence, status_sentence
 
 NOON = datetime(2027, 1, 4, 12, 5)
-
-
-def named(sheet, name):
-    return sheet.cells()[sheet.names[name][:2]]
-
-
-def prose(sheet):
-    return " ".join(" ".join(texts(sheet)).split())
 
 
 def test_headline_figures():

@@ -8,7 +8,16 @@ import openpyxl
 import pytest
 from openpyxl.utils.escape import unescape
 
-from tests.report.cases import AWKWARD_NAMES, job_shop, queued_plan, workshop
+from tests.report.cases import (
+    AWKWARD_NAMES,
+    at,
+    bicycles,
+    job_shop,
+    listed_plan,
+    order_book,
+    queued_plan,
+    workshop,
+)
 from tests.support.libreoffice import convert, convert_all
 from tests.support.plants import plant, product
 from xl_ipmps.books.render import render
@@ -101,6 +110,11 @@ UNTOUCHED = {
     "nothing made": lambda: result_sheets(workshop()[0], queued_plan(workshop()[0], {})),
     "bought in": lambda: result_sheets(*bought_in()),
     "calendar": lambda: result_sheets(*dated()),
+    "orders": lambda: result_sheets(*order_book(now=at(1, 7))),
+    "supplies": lambda: result_sheets(*bicycles()),
+    "replanned": lambda: result_sheets(
+        *listed_plan(replace(workshop()[0], now=330), {"Frame": 20})
+    ),
     "crowded": lambda: result_sheets(*job_shop(60, 2, 4, seed=1, setups=True)),
     "mid-size": lambda: result_sheets(*job_shop(20, 8, 5, seed=2)),
     "names": lambda: result_sheets(*job_shop(0, 0, 2, seed=3, names=AWKWARD_NAMES)),

@@ -31,7 +31,7 @@ def _solve(arguments: Namespace) -> int:
             **flags.solve_options(arguments),
         )
         watch.clear()
-        summary = plan_summary(loaded.reading.problem, plan)
+        summary = plan_summary(loaded.reading.problem, plan, len(loaded.reading.left_out))
         delivery.deliver(
             arguments, plan.to_dict(), summary, lambda: workflow.write_plan(loaded, plan)
         )

@@ -2,34 +2,65 @@
 
 from __future__ import annotations
 
+import math
+
 from xl_ipmps.cli.terminal import table
-from xl_ipmps.plant.plan import Plan
+from xl_ipmps.plant.plan import Headline, Plan
 from xl_ipmps.plant.problem import Problem
+from xl_ipmps.report import wording
+from xl_ipmps.report.deliveries import late_sentences
+from xl_ipmps.report.mix import sales
+from xl_ipmps.report.shortfalls import Shortfalls
 from xl_ipmps.report.theme import amount
-from xl_ipmps.report.wording import status_sentence
 
 _MOST_PRODUCTS = 30
+_MOST_EXPLAINED = 5
 
 
-def plan_summary(problem: Problem, plan: Plan) -> list[str]:
-    """Headline figures and the quantities. Of many products, those that earn most are shown."""
-    products = list(problem.products)
-    earned = {p.name: plan.quantities.get(p.name, 0) * p.throughput for p in products}
-    if len(products) > _MOST_PRODUCTS:
-        products = sorted(products, key=lambda product: -earned[product.name])[:_MOST_PRODUCTS]
-    buys = any(plan.bought.values())
-    rows = [["Product", "Make", *["Buy"] * buys, "Demand", "Throughput"]]
-    for product in products:
-        counts = [plan.quantities.get(product.name, 0), *[plan.bought.get(product.name, 0)] * buys]
-        demand = "no limit" if product.demand is None else amount(product.demand)
-        rows.append([product.name, *map(amount, counts), demand, amount(earned[product.name])])
-    others = len(problem.products) - len(products)
-    return [
-        f"Net profit {amount(plan.profit)} (bound {amount(plan.bound)}, gap {plan.gap:.2%})",
-        status_sentence(plan),
-        f"Work ends at minute {amount(plan.makespan)} of {amount(problem.horizon)}.",
-        "",
-        *table(rows),
-        *([f"... and {others:,} more that earn less."] if others else []),
-        "",
+def plan_summary(problem: Problem, plan: Plan, left_out: int = 0) -> list[str]:
+    """What the Plan sheet leads with. `left_out` counts the warnings of input that was not used."""
+    paragraphs = [
+        _headline(problem, plan, left_out),
+        late_sentences(plan),
+        _quantities(problem, plan) if plan.priced else [],
+        Shortfalls(problem, plan).sentences(_MOST_EXPLAINED),
     ]
+    return [line for lines in paragraphs if lines for line in (*lines, "")]
+
+
+def _headline(problem: Problem, plan: Plan, left_out: int) -> list[str]:
+    headline = plan.headline
+    profit = Headline("profit", plan.profit, plan.bound, plan.gap)
+    ends = f"Work ends {wording.when(problem, plan.makespan)}"
+    if problem.calendar is None and problem.horizon < math.inf:
+        ends += f" of {amount(problem.horizon)}"
+    lines = [
+        wording.left_out_sentence(left_out) if left_out else None,
+        wording.orders_sentence(plan),
+        wording.headline_text(headline),
+        wording.headline_text(profit) if plan.priced and headline != profit else None,
+        wording.status_sentence(plan),
+        wording.calm_sentence(plan),
+        f"{ends}.",
+    ]
+    return list(filter(None, lines))
+
+
+def _quantities(problem: Problem, plan: Plan) -> list[str]:
+    """Of many products, those that earn most are shown."""
+    shown = sales(problem, plan)
+    if len(shown) > _MOST_PRODUCTS:
+        shown = sorted(shown, key=lambda each: -each.throughput)[:_MOST_PRODUCTS]
+    optional = {
+        "Buy": [each.bought for each in shown],
+        "From stock": [each.stock for each in shown],
+        "For orders": [each.ordered for each in shown],
+    }
+    counts = {"Make": [each.made for each in shown]}
+    counts |= {header: values for header, values in optional.items() if any(values)}
+    rows = [["Product", *counts, "Demand", "Throughput"]]
+    for each, *numbers in zip(shown, *counts.values(), strict=True):
+        demand = "no limit" if each.product.demand is None else amount(each.product.demand)
+        rows.append([each.product.name, *map(amount, numbers), demand, amount(each.throughput)])
+    others = len(problem.products) - len(shown)
+    return [*table(rows), *([f"... and {others:,} more that earn less."] if others else [])]

@@ -3,82 +3,176 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+from typing import NamedTuple
 
-from xl_ipmps.cells.area import address
+from xl_ipmps.cells.area import Area, address
+from xl_ipmps.plant.calendar import DAY
 from xl_ipmps.plant.plan import Operation, Plan
 from xl_ipmps.plant.problem import Problem
 from xl_ipmps.report import layout, theme
-from xl_ipmps.report.features import Features, calendar_until
+from xl_ipmps.report.features import Features, has_dates
 from xl_ipmps.report.layout import Column
-from xl_ipmps.report.machines import machine_label, machines
+from xl_ipmps.report.machines import Machine, crews_text, machine_label, machines
+from xl_ipmps.report.operations import dates_of, hours_of, late_orders, route_of, used_in_text
 from xl_ipmps.report.sheet import FormulaRule, Line, Sheet, Span, Style
+from xl_ipmps.report.shifts import Shift, Shifts
+
+# Beyond this many days of work, an operation is listed only in the shift in which it begins.
+MOST_DAYS_LISTED = 10_000
 
 _FIRST_JOB = Style(fill=theme.PANEL, top=Line(theme.ACCENT))
+_DATE = "ddd d mmm hh:mm"
+
+
+class _Row(NamedTuple):
+    """The `sequence`th job of a machine or, where it is `continued`, a later shift of that job."""
+
+    machine: Machine
+    sequence: int
+    operation: Operation
+    shift: Shift | None = None
+    continued: bool = False
 
 
 def dispatch_sheet(problem: Problem, plan: Plan) -> Sheet:
     """A list to print for the shop floor."""
     sheet = Sheet("Dispatch", "dispatch", tab_colour=theme.ACCENT)
-    lead = "What each machine runs, in order. Filter on Machine to print one machine's list."
-    top = layout.title(sheet, "Dispatch", lead)
-    uses = Features.of(problem)
-    jobs = [
-        (machine.label, order, operation)
+    own_hours = not problem.hours.timelines <= {problem.hours.plant}
+    by_shift = bool(problem.orders or own_hours) and has_dates(problem, plan.makespan)
+    lead = "What each machine runs, in order. Filter on Machine to print one machine's list"
+    top = layout.title(
+        sheet, "Dispatch", lead + (", or on Day for one day's." if by_shift else ".")
+    )
+    rows = [
+        _Row(machine, sequence, operation)
         for machine in machines(problem, plan.operations)
-        for order, operation in enumerate(machine.operations, 1)
+        for sequence, operation in enumerate(machine.operations, 1)
     ]
-    rows = [operation for _, _, operation in jobs]
-    onward = _onward(problem, rows)
+    rows = _by_shift(problem, rows) if by_shift else rows
     columns = [
-        Column("Machine", [label for label, _, _ in jobs]),
-        Column("Order", [order for _, order, _ in jobs]),
-        Column("Product", [o.product for o in rows]),
-        Column("Step", [o.step for o in rows], "0"),
-        Column("Batch", [o.batch for o in rows]) if uses.batches else None,
-        Column("Quantity", [o.quantity for o in rows]),
-        *_times(problem, plan, rows, uses.setups),
-        Column("Transfer batch", [o.transfer_batch for o in rows]),
-        Column("Goes to", [onward.get((o.product, o.batch, o.step), "Finished") for o in rows]),
-        Column("Done", [None] * len(rows)),
+        Column("Machine", [row.machine.label for row in rows]),
+        *(_shift_columns(rows) if by_shift else ()),
+        Column("Sequence", [row.sequence for row in rows]),
+        *_work(problem, rows),
+        *_times(problem, plan, rows),
+        *_handling(problem, plan, rows),
     ]
-    area = layout.long_table(sheet, top, list(filter(None, columns)), "IPMPS_Dispatch")
+    area = layout.long_table(sheet, top, columns, "IPMPS_Dispatch")
     if rows:
-        order = f"${address(top + 1, 1)}"
-        sheet.rules += [
-            FormulaRule(area.body.column(0), f"{order}>1", theme.FADED),
-            FormulaRule(area.body.column(0), f"{order}=1", _FIRST_JOB | Style(bold=True)),
-            FormulaRule(area.body._replace(left=1), f"{order}=1", _FIRST_JOB),
-        ]
-        sheet.heights.append(Span(top + 1, area.bottom, 18))
-        sheet.paint(area.body.column(area.right), Style(left=Line(theme.RULE)))
+        layout.mark_late(sheet, area, columns)
+        _mark_groups(sheet, area, by_shift)
     return sheet
 
 
-def _times(problem: Problem, plan: Plan, rows: Sequence[Operation], setups: bool) -> list[Column]:
+def _by_shift(problem: Problem, rows: Sequence[_Row]) -> list[_Row]:
+    """A row for each shift in which a job is worked on, so that no day's list misses one."""
+    clocks = [problem.hours.clock_of(row.operation) for row in rows]
+    every = sum(end - begin for begin, _, end in clocks) <= MOST_DAYS_LISTED * DAY
+    shifts, listed = Shifts(problem), []
+    for row, (begin, start, end) in zip(rows, clocks, strict=True):
+        end = start if row.machine.only_sets_up(row.operation) else end
+        spans = list(hours_of(problem, row.operation).between(begin, end)) if every else []
+        own = shifts.over(row.machine.resource, spans or [(begin, begin)])
+        listed += [row._replace(shift=shift, continued=n > 0) for n, shift in enumerate(own)]
+    return listed
+
+
+def _shift_columns(rows: Sequence[_Row]) -> list[Column]:
+    shifts = [row.shift for row in rows if row.shift]
+    day = Column("Day", [shift.day for shift in shifts], "ddd d mmm")
+    names = [shift.name for shift in shifts]
+    return [day, Column("Shift", names)] if any(names) else [day]
+
+
+def _work(problem: Problem, rows: Sequence[_Row]) -> list[Column]:
+    """Quantities stand only in a job's first row, so that they add up."""
+    uses, work = Features.of(problem), [row.operation for row in rows]
+    to_start = [None if r.continued else r.operation.to_start or r.operation.quantity for r in rows]
+    columns = [
+        Column("Order", [o.order for o in work]) if uses.orders else None,
+        Column("Product", [o.product for o in work]),
+        Column("For", [used_in_text(o.used_in) for o in work]) if uses.sub_assemblies else None,
+        Column("Step", [o.step for o in work], "0"),
+        Column("Batch", [o.batch for o in work]) if uses.batches else None,
+        Column("Quantity", ["continued" if r.continued else r.operation.quantity for r in rows]),
+        Column("To start", to_start) if uses.scrap else None,
+    ]
+    return list(filter(None, columns))
+
+
+def _times(problem: Problem, plan: Plan, rows: Sequence[_Row]) -> list[Column]:
     """When to set up, start and end: by the clock where there is a calendar."""
-    prepare = [round(o.start - o.setup, 9) if o.setup else None for o in rows]
-    if calendar := calendar_until(problem, plan.makespan):
-        form = "ddd d mmm hh:mm"
-        columns = [
-            Column("Set up at", [m if m is None else calendar.moment(m) for m in prepare], form),
-            Column("Starts at", [calendar.moment(o.start) for o in rows], form),
-            Column("Ends at", [calendar.moment(o.end, ending=o.end > o.start) for o in rows], form),
-        ]
+    dated = has_dates(problem, plan.makespan)
+    times = []
+    for row in rows:
+        o = row.operation
+        begin, start, end = dates_of(problem, o) if dated else problem.hours.clock_of(o)
+        end = start if row.machine.only_sets_up(o) else end
+        times.append((begin if o.setup else None, start, end))
+    if dated:
+        headers, form = ("Set up at", "Starts at", "Ends at"), _DATE
     else:
-        form = theme.number_format(time for o in rows for time in (o.start, o.end, o.setup))
-        columns = [
-            Column("Set up at (min)", prepare, form),
-            Column("Start (min)", [o.start for o in rows], form),
-            Column("End (min)", [o.end for o in rows], form),
+        headers = ("Set up at (min)", "Start (min)", "End (min)")
+        form = theme.number_format(t for each in times for t in each if isinstance(t, int | float))
+    columns = [Column(header, [t[n] for t in times], form) for n, header in enumerate(headers)]
+    return columns if Features.of(problem).setups else columns[1:]
+
+
+def _handling(problem: Problem, plan: Plan, rows: Sequence[_Row]) -> list[Column]:
+    uses, late, work = Features.of(problem), late_orders(plan), [row.operation for row in rows]
+    whole = uses.orders and all(product.whole_orders for product in problem.products)
+    whole = whole and not any(product.demand != 0 for product in problem.products)
+    onward = _onward(problem, plan.operations)
+    columns = [
+        layout.late_column(o.order in late for o in work) if uses.dues else None,
+        Column("With", [_with(problem, row) for row in rows]) if uses.crews else None,
+        None if whole else Column("Transfer batch", [o.transfer_batch for o in work]),
+        Column("Goes to", [onward[id(o)] for o in work]),
+        Column("Done", [None] * len(rows)),
+    ]
+    return list(filter(None, columns))
+
+
+def _with(problem: Problem, row: _Row) -> str | None:
+    """A machine's crews, or the machine at which a crew works."""
+    o = row.operation
+    if row.machine.runs(o):
+        return crews_text(problem, o)
+    return machine_label(problem, o.resource, o.unit) + " (set-up)" * row.machine.only_sets_up(o)
+
+
+def _onward(problem: Problem, operations: Sequence[Operation]) -> dict[int, str]:
+    """By an operation's id, the machines that it feeds: on its route, or else in its parent's."""
+    fed: dict[tuple[object, ...], dict[str, None]] = defaultdict(dict)
+    for o in operations:
+        label = machine_label(problem, o.resource, o.unit)
+        fed[o.order, o.batch, (*o.used_in, (o.product, o.step))][label] = None
+        for feeder in route_of(problem, o).step[o.step].after:
+            fed[o.order, o.batch, o.used_in, o.product, feeder][label] = None
+    return {
+        id(o): ", ".join(
+            fed.get((o.order, o.batch, o.used_in, o.product, o.step))
+            or fed.get((o.order, o.batch, o.used_in), ["Finished"])
+        )
+        for o in operations
+    }
+
+
+def _mark_groups(sheet: Sheet, area: Area, by_day: bool) -> None:
+    """A machine's name and a day stand out in their first row, and fade in the others."""
+    body, row = area.body, area.top + 1
+    machine = f"EXACT(${address(row, 0)},${address(row - 1, 0)})"
+    sheet.rules += [
+        FormulaRule(body.column(0), machine, theme.FADED),
+        FormulaRule(body.column(0), f"NOT({machine})", _FIRST_JOB | Style(bold=True)),
+        FormulaRule(body._replace(left=1), f"NOT({machine})", _FIRST_JOB),
+    ]
+    if by_day:
+        day = f"${address(row, 1)}=${address(row - 1, 1)}"
+        sheet.rules += [
+            FormulaRule(body.column(1), day, theme.FADED),
+            FormulaRule(body._replace(left=1), f"NOT({day})", Style(top=Line(theme.MUTED))),
         ]
-    return columns if setups else columns[1:]
-
-
-def _onward(problem: Problem, rows: Sequence[Operation]) -> Mapping[tuple[str, int, int], str]:
-    """The machines that each (product, batch, step) feeds."""
-    fed: dict[tuple[str, int, int], dict[str, None]] = defaultdict(dict)
-    for o in rows:
-        for feeder in problem.product[o.product].step[o.step].after:
-            fed[o.product, o.batch, feeder][machine_label(problem, o.resource, o.unit)] = None
-    return {key: ", ".join(labels) for key, labels in fed.items()}
+    sheet.heights.append(Span(row, area.bottom, 18))
+    sheet.paint(body.column(area.right), Style(left=Line(theme.RULE)))

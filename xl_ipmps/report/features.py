@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple, cast
 
-from xl_ipmps.plant.calendar import DAY, Calendar
+from xl_ipmps.plant.calendar import DAY
 from xl_ipmps.plant.problem import Problem
 from xl_ipmps.scheduling.features import Feature, features_of
 
@@ -52,8 +52,3 @@ def has_dates(problem: Problem, minute: float) -> bool:
     """Whether the plant has a calendar whose dates reach as far as one of the plan's minutes."""
     hours = problem.hours
     return hours.at(hours.plant.clock(minute, ending=True) + 7 * DAY) is not None
-
-
-def calendar_until(problem: Problem, minute: float) -> Calendar | None:
-    """The plant's calendar, if it has one whose dates reach as far as `minute`."""
-    return problem.calendar if has_dates(problem, minute) else None

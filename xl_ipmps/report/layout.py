@@ -21,6 +21,7 @@ from xl_ipmps.report.sheet import (
     Value,
     stored,
 )
+from xl_ipmps.report.wording import printable
 
 _LONGEST_LARGE_FIGURE = 12
 _LATE = "Late"
@@ -152,7 +153,7 @@ def notes(
         [line]
         for sentence in sentences
         for line in textwrap.wrap(
-            sentence, line_length, subsequent_indent="   ", break_on_hyphens=False
+            printable(sentence), line_length, subsequent_indent="   ", break_on_hyphens=False
         )
     ]
     if lines:

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from collections.abc import Sequence
+from itertools import count
 from typing import NamedTuple
 
 from xl_ipmps.cells.area import Area, address
@@ -12,35 +14,58 @@ from xl_ipmps.plant.problem import Problem, Resource
 from xl_ipmps.report import layout, theme
 from xl_ipmps.report.features import Features
 from xl_ipmps.report.layout import Column
+from xl_ipmps.report.operations import run_minutes
 from xl_ipmps.report.sheet import DataBar, FormulaRule, Sheet
 
 
 class Load(NamedTuple):
-    """Minutes over all of a resource's machines. `busy` includes `setup`."""
+    """Open minutes over all of a resource's machines. `busy` includes `setup`.
+
+    What has no Capacity or Horizon is `available` until the plan's last work ends.
+    """
 
     resource: Resource
     busy: float
     setup: float
-
-    @property
-    def available(self) -> float:
-        """The minutes that its machines could work."""
-        return self.resource.capacity * self.resource.count
+    available: float
 
     @property
     def utilisation(self) -> float:
-        """The share of those minutes in which they are held."""
+        """The share of the available minutes in which it works."""
         return self.busy / self.available if self.available else 0.0
 
 
 def loads(problem: Problem, plan: Plan) -> list[Load]:
-    """Each resource's load, in the plant's order."""
+    """Each resource's load, as a machine or as a crew, in the plant's order."""
     busy: dict[str, float] = defaultdict(float)
     setup: dict[str, float] = defaultdict(float)
-    for operation in plan.operations:
-        busy[operation.resource] += operation.end - operation.start + operation.setup
-        setup[operation.resource] += operation.setup
-    return [Load(r, round(busy[r.name], 6), round(setup[r.name], 6)) for r in problem.resources]
+    for o in plan.operations:
+        minutes = run_minutes(problem, o)
+        for name, _ in ((o.resource, o.unit), *o.needs):
+            busy[name] += minutes
+        for name, _ in ((o.resource, o.unit), *o.needs, *o.setup_needs):
+            busy[name] += o.setup
+            setup[name] += o.setup
+    end = problem.hours.plant.clock(plan.makespan, ending=True)
+    return [
+        Load(r, round(busy[r.name], 6), round(setup[r.name], 6), _available(problem, r, end))
+        for r in problem.resources
+    ]
+
+
+def _available(problem: Problem, resource: Resource, end: float) -> float:
+    """A Count may be huge, but only a machine that a period names has hours of its own."""
+    hours, periods = problem.hours, (*problem.downtime, *problem.extra_hours)
+    named = {p.unit for p in periods if p.resource == resource.name and p.unit}
+    plain = next(unit for unit in count(1) if unit not in named)
+    total = 0.0
+    for unit, machines in (dict.fromkeys(named, 1) | {plain: resource.count - len(named)}).items():
+        minutes = hours.available(resource.name, unit)
+        if minutes == math.inf:
+            own = hours.of(resource.name, unit)
+            minutes = max(0.0, own.worked(end) - own.worked(hours.now))
+        total += minutes * machines
+    return round(total, 6)
 
 
 def bottlenecks(all_loads: Sequence[Load]) -> list[Load]:
@@ -49,9 +74,10 @@ def bottlenecks(all_loads: Sequence[Load]) -> list[Load]:
     return [load for load in all_loads if highest > 0 and load.utilisation >= highest - 1e-9]
 
 
-def load_table(sheet: Sheet, top: int, all_loads: Sequence[Load], uses: Features) -> Area:
-    """One row per resource, with the bottleneck marked."""
-    marked = {load.resource.name for load in bottlenecks(all_loads)}
+def load_columns(problem: Problem, plan: Plan, marks: bool = True) -> list[Column]:
+    """One row per resource, with the busiest marked as the bottleneck unless `marks` is off."""
+    all_loads, uses = loads(problem, plan), Features.of(problem)
+    marked = {load.resource.name for load in bottlenecks(all_loads) if marks}
     minutes = theme.number_format(m for x in all_loads for m in (x.busy, x.setup, x.available))
     names = [load.resource.name for load in all_loads]
     columns = [
@@ -66,8 +92,13 @@ def load_table(sheet: Sheet, top: int, all_loads: Sequence[Load], uses: Features
         columns.append(Column("Of busy: set-up (min)", [x.setup for x in all_loads], minutes))
     if uses.twins:
         columns.append(Column("Machines", [x.resource.count for x in all_loads]))
-    area = layout.table(sheet, top, columns, "IPMPS_Resources")
-    if all_loads:
+    return columns
+
+
+def load_table(sheet: Sheet, top: int, problem: Problem, plan: Plan, marks: bool) -> Area:
+    """The loads, each with a bar."""
+    area = layout.table(sheet, top, load_columns(problem, plan, marks), "IPMPS_Resources")
+    if problem.resources:
         # LibreOffice draws no data bar in a cell that another rule formats.
         for part in (area.body._replace(right=3), area.body._replace(left=5)):
             sheet.rules.append(FormulaRule(part, f'${address(top + 1, 5)}<>""', theme.WARNING))

@@ -57,3 +57,11 @@ def used_in_text(used_in: tuple[tuple[str, int], ...]) -> str | None:
 def late_orders(plan: Plan) -> frozenset[str]:
     """The names of the orders that miss their Due."""
     return frozenset(delivery.order for delivery in plan.orders if delivery.late > 0)
+
+
+def late_operations(plan: Plan) -> list[Operation]:
+    """The work of late orders that ends after their Due, and always an order's last."""
+    dues = {d.order: d.due or 0.0 for d in plan.orders if d.late > 0}
+    own = [o for o in plan.operations if o.order in dues]
+    last = {o.order: o for o in sorted(own, key=lambda o: o.end)}
+    return [o for o in own if o.end > dues[o.order or ""] or o is last[o.order]]

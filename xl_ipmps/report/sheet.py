@@ -181,11 +181,13 @@ class Button(NamedTuple):
 
 @dataclass(frozen=True)
 class Page:
-    """Print set-up. A sheet always prints one page wide, with page numbers in the footer."""
+    """Print set-up. Pages are numbered in the footer."""
 
     landscape: bool = True
     area: Area | None = None
     repeat_rows: tuple[int, int] | None = None
+    pages_wide: int = 1
+    repeat_columns: tuple[int, int] | None = None
 
 
 @dataclass

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 
 from xl_ipmps.report.sheet import Line, Style
@@ -59,4 +60,4 @@ def amount(value: float) -> str:
 
 
 def _is_whole(value: float) -> bool:
-    return abs(value - round(value)) < 1e-6
+    return math.isfinite(value) and abs(value - round(value)) < 1e-6

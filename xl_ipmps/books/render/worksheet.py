@@ -104,13 +104,15 @@ def _page(worksheet: Any, page: Page) -> None:
         worksheet.set_landscape()
     else:
         worksheet.set_portrait()
-    worksheet.fit_to_pages(1, 0)
+    worksheet.fit_to_pages(page.pages_wide, 0)
     worksheet.set_margins(left=0.5, right=0.5, top=0.5, bottom=0.65)
     worksheet.set_footer("&L&8&A&R&8&P / &N")
     if page.area:
         worksheet.print_area(*page.area)
     if page.repeat_rows:
         worksheet.repeat_rows(*page.repeat_rows)
+    if page.repeat_columns:
+        worksheet.repeat_columns(*page.repeat_columns)
 
 
 def _require(outcome: object, part: object) -> None:

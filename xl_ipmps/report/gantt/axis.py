@@ -5,21 +5,27 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from datetime import datetime, time, timedelta
+from dataclasses import dataclass, replace
+from datetime import datetime, time
+from itertools import pairwise
 from typing import NamedTuple
 
-from xl_ipmps.plant.calendar import Calendar
+from xl_ipmps.plant.calendar import DAY
+from xl_ipmps.plant.hours import Hours
 from xl_ipmps.plant.plan import Operation
 from xl_ipmps.plant.problem import Problem
-from xl_ipmps.report.features import calendar_until
+from xl_ipmps.report.features import has_dates
 from xl_ipmps.report.wording import day_text
 
 # Times often fall exactly on the edge or the middle of a column, where a spreadsheet might round
 # otherwise than Python. This moves the tipping points to where no time falls.
 NUDGE = 0.000001
 
+SCREEN_COLUMNS = 290
+"""The most columns that one screen, or one printed page, shows."""
+
 _PIXELS = 1060
+_WIDE_PIXELS = 6
 _CLOCK_MINUTES = (1, 2, 5, 10, 15, 20, 30, 60, 120, 240, 360, 480, 720)
 _CROWDED = 15
 _DAY_LABEL_PIXELS = 72
@@ -35,45 +41,53 @@ class Tick(NamedTuple):
 
 @dataclass(frozen=True)
 class Axis:
-    """`columns` of `minutes` each. `days` is empty without a calendar."""
+    """`columns` of `minutes` each, from the plan's minute `origin`. `days` need a calendar."""
 
     minutes: float
     columns: int
     ticks: tuple[Tick, ...] = ()
     days: tuple[Tick, ...] = ()
+    origin: float = 0.0
 
     @property
     def pixels(self) -> int:
-        """The width of a column, so that the chart about fills a screen."""
+        """The width of a column, so that the chart about fills a screen unless it is far wider."""
+        if self.columns > SCREEN_COLUMNS + 10:
+            return _WIDE_PIXELS
         return max(4, min(24, round(_PIXELS / self.columns)))
 
     def nearest(self, minute: float) -> int:
         """The column edge nearest to a minute."""
-        return math.floor(minute / self.minutes + (0.5 + NUDGE))
+        return math.floor((minute - self.origin) / self.minutes + (0.5 + NUDGE))
 
     def covering(self, minute: float) -> int:
         """The number of columns that it takes to reach a minute."""
-        return -math.floor(NUDGE - minute / self.minutes)
+        return -math.floor(NUDGE - min((minute - self.origin) / self.minutes, 1e18))
 
 
 def time_axis(problem: Problem, operations: Sequence[Operation], most: int | None = None) -> Axis:
-    """At most `most` columns, up to the horizon or the last operation, whichever is later.
+    """At most `most` columns, from Now to the horizon or the last operation, whichever is later.
 
     Work that ends very early gets the whole width, and the horizon lies beyond the chart.
     """
     most = most or _columns_needed(operations)
     makespan = max((operation.end for operation in operations), default=0.0)
-    early = 0 < makespan < problem.horizon / 3
-    span = makespan * 1.05 if early else max(makespan, problem.horizon) or 1.0
-    calendar = calendar_until(problem, 2 * span)
-    return _by_clock(calendar, span, most) if calendar else _by_minutes(span, most)
+    first = min((operation.start - operation.setup for operation in operations), default=0.0)
+    now = max(0.0, min(problem.hours.plant.worked(problem.hours.now), first))
+    end = max(makespan, problem.horizon)
+    if end == math.inf or 0 < makespan - now < (problem.horizon - now) / 3:
+        end = makespan + (makespan - now) * 0.05
+    end = end if end > now else now + 1.0
+    if has_dates(problem, end):
+        return _by_clock(problem, now, end, most)
+    return _by_minutes(now, end, most)
 
 
 def _columns_needed(operations: Sequence[Operation]) -> int:
     """Finer columns cost more formulas, so only set-ups and crowded machines get them."""
     queues = Counter((operation.resource, operation.unit) for operation in operations)
     crowded = any(length > _CROWDED for length in queues.values())
-    return 290 if crowded or any(operation.setup for operation in operations) else 170
+    return SCREEN_COLUMNS if crowded or any(operation.setup for operation in operations) else 170
 
 
 def minutes_text(minutes: float) -> str:
@@ -92,77 +106,91 @@ def _divides(part: float, whole: float) -> bool:
     return math.isclose(whole / part, round(whole / part), rel_tol=1e-9)
 
 
-def _by_minutes(span: float, most: int) -> Axis:
+def _by_minutes(now: float, end: float, most: int) -> Axis:
     """Ticks that divide the span evenly if there are any, and columns that divide the ticks."""
+    rounding = next(_round_numbers((end - now) / 10))
+    origin = now // rounding * rounding
+    span = end - origin
     hours = (minutes for minutes in (15, 30, 60, 120, 240, 480, 1440) if minutes >= span / 13)
     steps = [step for step in (*_round_numbers(span / 13), *hours) if step <= span / 5]
     step = next((step for step in steps if _divides(step, span)), steps[0])
     widths = _round_numbers(span / most, (1, 2, 2.5, 3, 4, 5, 6, 8))
     minutes = next((width for width in widths if _divides(width, step)), 0.0)
     minutes = minutes or next(_round_numbers(span / most))
-    bare = Axis(minutes, 1)
-    marks = (n * step for n in range(math.ceil(span / step - NUDGE)))
+    bare = _bare(minutes, origin, end)
+    marks = (origin + n * step for n in range(math.ceil(span / step - NUDGE)))
     ticks = {bare.nearest(mark): minutes_text(mark) for mark in marks}
-    return _with_ticks(minutes, span, [Tick(*tick) for tick in ticks.items()])
+    return _with_ticks(bare, [Tick(*tick) for tick in ticks.items()])
 
 
-def _with_ticks(
-    minutes: float, span: float, ticks: Sequence[Tick] = (), days: Sequence[Tick] = ()
-) -> Axis:
-    columns = max(1, Axis(minutes, 1).covering(span))
-    inside = (tuple(tick for tick in row if tick.column < columns) for row in (ticks, days))
-    return Axis(minutes, columns, *inside)
+def _bare(minutes: float, origin: float, end: float) -> Axis:
+    return Axis(minutes, max(1, Axis(minutes, 1, origin=origin).covering(end)), origin=origin)
 
 
-def _by_clock(calendar: Calendar, span: float, most: int) -> Axis:
-    """Working time only: nights, breaks and days off take no room."""
-    day, least = calendar.minutes_per_day, span / most
+def _with_ticks(bare: Axis, ticks: Sequence[Tick], days: Sequence[Tick] = ()) -> Axis:
+    ticks, days = (tuple(t for t in row if t.column < bare.columns) for row in (ticks, days))
+    return replace(bare, ticks=ticks, days=days)
+
+
+def _by_clock(problem: Problem, now: float, end: float, most: int) -> Axis:
+    """Open time only: where the whole plant is closed, the chart takes no room."""
+    plant, first = problem.hours.plant, _day_begins(problem, now)
+    usual = first + (plant.repeats // DAY + 7) * DAY if plant.weekly else first
+    lengths = [
+        plant.worked(usual + DAY * (n + 1)) - plant.worked(usual + DAY * n) for n in range(7)
+    ]
+    origin, day = plant.worked(first), round(max(lengths), 6) or DAY
+    origin = origin if now - origin < (end - now) / 2 else now
+    least = (end - origin) / most
     widths = [width for width in (*_CLOCK_MINUTES, day / 2, day) if least <= width <= day]
     minutes = min(widths) if widths else day * math.ceil(least / day)
-    if least <= 0.5:
-        minutes = next(_round_numbers(least))
-    bare = _with_ticks(minutes, span)
-    minutes_per_pixel = minutes / bare.pixels
-    every = math.ceil(_DAY_LABEL_PIXELS * minutes_per_pixel / day)
-    if every > 2:
-        week = len(set(calendar.working_days))
-        every = week * math.ceil(every / week)
-    starts = _day_starts(calendar, span, every)
-    days = [Tick(bare.nearest(minute), day_text(calendar.moment(minute))) for minute in starts]
-    clock = list(_clock_ticks(calendar, bare, starts)) if every == 1 else []
+    bare = _bare(next(_round_numbers(least)) if least <= 0.5 else minutes, origin, end)
+    every = math.ceil(_DAY_LABEL_PIXELS * bare.minutes / bare.pixels / day)
+    dates = 7 * math.ceil(every / (sum(map(bool, lengths)) or 7)) if every > 2 else 1
+    last = plant.clock(end, ending=True)
+    begins = (first + n * DAY for n in range(dates, math.ceil((last - first) / DAY), dates))
+    starts = sorted({origin, *(round(plant.worked(clock), 7) for clock in begins)} - {end})
+    starts = starts[:: 2 if every == 2 else 1]
+    days = [Tick(bare.nearest(m), day_text(_moment(problem.hours, m))) for m in starts]
+    clock = list(_clock_ticks(problem.hours, bare, [*starts, end])) if every == 1 else []
     return _with_ticks(
-        minutes,
-        span,
+        bare,
         _spaced(clock, _CLOCK_LABEL_PIXELS / bare.pixels),
         _spaced(days, _DAY_LABEL_PIXELS / bare.pixels - 1),
     )
 
 
-def _day_starts(calendar: Calendar, span: float, every: int) -> list[float]:
-    """The working minute at which every so many working days begin, after time 0 itself."""
-    opening = timedelta(minutes=calendar.shifts[0][0])
-    first_day = (calendar.moment(0) - opening).date()
-    second = calendar.minute(datetime.combine(first_day, time()) + opening + timedelta(days=1))
-    day = calendar.minutes_per_day
-    later = (second + n * day for n in range(every - 1, math.ceil(span / day), every))
-    return [0.0, *(minute for minute in later if minute < span)]
+def _moment(hours: Hours, minute: float) -> datetime:
+    return hours.moment(minute) or hours.moment(minute, ending=True) or datetime.max
 
 
-def _clock_ticks(calendar: Calendar, axis: Axis, day_starts: Sequence[float]) -> Iterator[Tick]:
+def _day_begins(problem: Problem, minute: float) -> float:
+    """The clock minute at which the working day of a plan's minute begins.
+
+    That is midnight, unless a night shift that the whole plant keeps runs over it.
+    """
+    hours = problem.hours
+    calendars = [c for c in set(map(hours.calendar_of, problem.resources)) if c]
+    shifts = calendars[0].shifts if len(calendars) == 1 else ((0, DAY),)
+    opening = shifts[0][0] if shifts[-1][1] > DAY else 0
+    begins = hours.clock(datetime.combine(_moment(hours, minute), time())) + opening
+    return begins if begins <= hours.plant.clock(minute) + NUDGE else begins - DAY
+
+
+def _clock_ticks(hours: Hours, axis: Axis, edges: Sequence[float]) -> Iterator[Tick]:
     """Each day's opening time, and the round clock times at which the plant is at work."""
     least = _CLOCK_LABEL_PIXELS * axis.minutes / axis.pixels
     step = next((minutes for minutes in _CLOCK_MINUTES if minutes >= least), None)
-    for start in day_starts:
-        opening = calendar.moment(start)
-        yield Tick(axis.nearest(start), f"{opening:%H:%M}")
+    for start, closing in pairwise(edges):
+        opening = _moment(hours, start)
         if step is None:
+            yield from [Tick(axis.nearest(start), f"{opening:%H:%M}")] * (opening.time() != time())
             continue
-        base = opening.replace(minute=0, second=0)
-        closing = start + calendar.minutes_per_day
-        closing = min((other for other in day_starts if other > start), default=closing)
-        for moment in (base + timedelta(minutes=m) for m in range(step, 1500, step)):
-            minute = calendar.minute(moment)
-            if start < minute < closing and calendar.moment(minute) == moment:
+        yield Tick(axis.nearest(start), f"{opening:%H:%M}")
+        base = hours.clock(opening.replace(minute=0, second=0))
+        for clock in (base + minutes for minutes in range(step, 1500, step)):
+            minute = hours.plant.worked(clock)
+            if start < minute < closing and (moment := hours.moment(minute)) == hours.at(clock):
                 yield Tick(axis.nearest(minute), f"{moment:%H:%M}")
 
 

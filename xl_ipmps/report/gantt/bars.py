@@ -6,10 +6,12 @@ a bar may begin up to SHIFT columns early or late. Bars that still share a colum
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from xl_ipmps.plant.checker import TOLERANCE
 from xl_ipmps.plant.plan import Operation
 from xl_ipmps.report.gantt.axis import Axis
 from xl_ipmps.report.gantt.colours import IDLE, SETUP, SEVERAL
@@ -62,15 +64,21 @@ class Bar:
 
 def open_columns(machine: Machine, axis: Axis) -> int:
     """The columns before the machine's capacity runs out."""
-    return min(axis.columns, axis.covering(machine.capacity))
+    return min(axis.columns, axis.covering(machine.deadline))
 
 
 def place(machine: Machine, axis: Axis) -> list[Bar]:
     """The machine's bars from left to right."""
     bars: list[Bar] = []
     previous, last_open = -1, open_columns(machine, axis) - 1
+    busy_until = -math.inf
     for operation in machine.operations:
-        alone = Extent.of(operation, axis)
+        held = operation
+        if machine.only_sets_up(operation):
+            held = replace(held, start=held.start - held.setup, end=held.start, setup=0.0)
+        if held.start == held.end < busy_until - TOLERANCE:
+            continue  # it holds no machine, and would cut short the bar of the work that does
+        alone, busy_until = Extent.of(held, axis), held.end
         free = previous + 1 + (alone.setup < alone.first)
         previous = max(alone.first, min(free, alone.first + SHIFT, last_open))
         bars.append(Bar(operation, alone, previous))
@@ -84,12 +92,12 @@ def place(machine: Machine, axis: Axis) -> list[Bar]:
     return bars
 
 
-def cell_codes(bars: list[Bar], axis: Axis, colours: Mapping[str, int]) -> list[int]:
+def cell_codes(bars: list[Bar], axis: Axis, colour_of: Callable[[Operation], int]) -> list[int]:
     """What each of the machine's cells shows. Later bars paint over the ends of earlier ones."""
     codes = [IDLE] * axis.columns
     previous = -1
     for bar in bars:
-        colour = colours[bar.operation.product]
+        colour = colour_of(bar.operation)
         begin, end = max(bar.setup, previous + 1), min(bar.alone.last + 1, axis.columns)
         codes[begin : bar.first] = [SETUP] * (bar.first - begin)
         codes[bar.first :] = [IDLE] * (axis.columns - bar.first)

@@ -8,21 +8,23 @@ from __future__ import annotations
 
 import math
 from bisect import bisect_right
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from xl_ipmps.cells.area import Area, address, letters
+from xl_ipmps.plant.plan import Operation
 from xl_ipmps.plant.problem import Problem
 from xl_ipmps.report import theme
-from xl_ipmps.report.features import calendar_until
+from xl_ipmps.report.features import has_dates
 from xl_ipmps.report.gantt import labels
 from xl_ipmps.report.gantt.axis import Axis, Tick, minutes_text
 from xl_ipmps.report.gantt.bars import Bar, cell_codes, open_columns, place
-from xl_ipmps.report.gantt.colours import CLOSED, MARK_NAMES, STYLES
+from xl_ipmps.report.gantt.colours import CLOSED, MARK_NAMES, PAUSED, PAUSES, STYLES
+from xl_ipmps.report.gantt.pauses import paused, pauses
 from xl_ipmps.report.machines import Machine
 from xl_ipmps.report.sheet import FormulaRule, Line, Sheet, Span, Style, Value
-from xl_ipmps.report.wording import day_text
+from xl_ipmps.report.wording import when
 
 MOST_IN_LEGEND = 120
 
@@ -36,17 +38,21 @@ _NAME = Style(size=10, colour=theme.INK, align="left", indent=1, valign="center"
 
 
 class Lane(NamedTuple):
-    """A machine's row: its bars, and the number that each cell shows."""
+    """A machine's row: its bars, the number that each cell shows, and its `pauses`."""
 
     machine: Machine
     bars: list[Bar]
     codes: list[int]
+    pauses: Mapping[int, int]
 
     @classmethod
-    def of(cls, machine: Machine, axis: Axis, colours: Mapping[str, int]) -> Lane:
+    def of(
+        cls, problem: Problem, machine: Machine, axis: Axis, colour_of: Callable[[Operation], int]
+    ) -> Lane:
         """The machine's operations on this axis."""
         bars = place(machine, axis)
-        return cls(machine, bars, cell_codes(bars, axis, colours))
+        stills = pauses(problem, machine, bars, axis)
+        return cls(machine, bars, paused(cell_codes(bars, axis, colour_of), bars, stills), stills)
 
 
 @dataclass(frozen=True)
@@ -107,8 +113,11 @@ class Canvas:
         """Two rows of days or a caption, and of ticks. Returns the next row."""
         axis, horizon = self.axis, self._horizon_column()
         days = axis.days or (Tick(0, "Minutes"),)
-        rows = [self._tick_row(days, horizon, "Horizon")]
-        rows.append(self._tick_row(axis.ticks, horizon, self._horizon_text()))
+        labelled = (
+            ("Horizon", self._horizon_text()) if self.problem.horizon < math.inf else ("", "")
+        )
+        rows = [self._tick_row(days, horizon, labelled[0])]
+        rows.append(self._tick_row(axis.ticks, horizon, labelled[1]))
         self.sheet.put(top, self.first, rows)
         self.sheet.write(top + 1, self.left, corner)
         area = Area(top, self.left, top + 1, self.margin)
@@ -144,7 +153,7 @@ class Canvas:
             Span(top, bottom, 30 if len(lanes) <= 8 else 24 if len(lanes) <= 20 else 18)
         )
         grid = self.grid(top, bottom)
-        self._colour(grid)
+        self._colour(grid, lanes)
         column = self.column_number()
         sheet.rules.append(
             FormulaRule(grid, f"{column}>=${address(top, self.closed)}", STYLES[CLOSED])
@@ -158,8 +167,8 @@ class Canvas:
         return list(labels.bar_labels(lane.bars, lane.codes, self.axis.pixels))
 
     def draw_legend(self, top: int, colours: Mapping[str, int], lanes: Sequence[Lane]) -> int:
-        """A swatch for each product, and for each other mark in use. Returns the next row."""
-        shown = {code for lane in lanes for code in lane.codes}
+        """A swatch for each of `colours`, and for each other mark in use. Returns the next row."""
+        shown = {min(code, PAUSED + 1) for lane in lanes for code in lane.codes}
         if any(open_columns(lane.machine, self.axis) < self.axis.columns for lane in lanes):
             shown.add(CLOSED)
         entries = [(labels.one_line(name), code) for name, code in colours.items()]
@@ -182,7 +191,7 @@ class Canvas:
         self.sheet.write(top, self.left, "Legend", _NAME | theme.NOTE)
         area = self.sheet.put(top, self.first, names)
         self.sheet.put(top, self.codes, codes)
-        self._colour(area)
+        self._colour(area, lanes)
         return area.bottom + 1
 
     def style_bars(self, area: Area) -> None:
@@ -201,19 +210,19 @@ class Canvas:
             column = self.first + self._horizon_column()
             self.sheet.paint(Area(top, column, bottom, column), Style(left=_HORIZON))
 
-    def _colour(self, grid: Area) -> None:
+    def _colour(self, grid: Area, lanes: Sequence[Lane]) -> None:
         hidden = address(grid.top, self.codes)
-        self.sheet.rules += [FormulaRule(grid, f"{hidden}={n}", s) for n, s in STYLES.items()]
+        styles = STYLES | PAUSES if any(lane.pauses for lane in lanes) else STYLES
+        self.sheet.rules += [FormulaRule(grid, f"{hidden}={n}", s) for n, s in styles.items()]
 
     def _horizon_column(self) -> int:
-        return min(self.axis.columns, self.axis.covering(self.problem.horizon))
+        return max(0, min(self.axis.columns, self.axis.covering(self.problem.horizon)))
 
     def _horizon_text(self) -> str:
         horizon = self.problem.horizon
         text = minutes_text(horizon)
-        if self.axis.days and (calendar := calendar_until(self.problem, horizon)):
-            end = calendar.moment(horizon, ending=True)
-            text = f"{day_text(end)} {end:%H:%M}"
+        if self.axis.days and has_dates(self.problem, horizon):
+            text = when(self.problem, horizon).removeprefix("on ")
         return text if self.axis.covering(horizon) <= self.axis.columns else f"{text} →"
 
     def _tick_row(self, ticks: Sequence[Tick], horizon: int, label: str) -> list[Value]:
@@ -223,7 +232,7 @@ class Canvas:
             earlier = text if column < horizon else label
             if abs(horizon - column) * self.axis.pixels >= labels.text_pixels(earlier) * 1.1 + 4:
                 row[column] = text
-        row[horizon] = label
+        row[horizon] = label or None
         return row
 
 

@@ -11,7 +11,7 @@ from xl_ipmps.plant.problem import Problem
 from xl_ipmps.report import layout
 from xl_ipmps.report.gantt.axis import Axis, time_axis
 from xl_ipmps.report.gantt.canvas import Canvas, Lane
-from xl_ipmps.report.gantt.colours import IDLE, OVERRUN, SETUP, product_colours
+from xl_ipmps.report.gantt.colours import CLOSED, IDLE, OVERRUN, SETUP, job_name, product_colours
 from xl_ipmps.report.machines import machines
 from xl_ipmps.report.sheet import Sheet, Value
 
@@ -39,7 +39,9 @@ def draw_gantts(
     canvas.size_columns(canvas.spare)
     row, drawn = top, []
     for panel, plant in zip(panels, plants, strict=True):
-        lanes = [Lane.of(machine, axis, colours) for machine in plant]
+        lanes = [
+            Lane.of(problem, machine, axis, lambda o: colours[job_name(o)]) for machine in plant
+        ]
         for lane in lanes:
             _redden(lane, problem, axis)
         row = canvas.draw_scale(layout.heading(sheet, row, panel.title, left), "Resource")
@@ -64,10 +66,13 @@ def draw_fixed_lanes(canvas: Canvas, top: int, lanes: Sequence[Lane]) -> int:
 def _redden(lane: Lane, problem: Problem, axis: Axis) -> None:
     """Mark what runs past capacity or due date: at least one cell of each late operation."""
     for index, bar in enumerate(lane.bars):
-        due = problem.product[bar.operation.product].due
-        deadline = lane.machine.capacity if due is None else min(due, lane.machine.capacity)
+        o = bar.operation
+        due = problem.product[o.made_for].due if o.order is None else problem.order[o.order].due
+        deadline = lane.machine.deadline
+        if due is not None:
+            deadline = min(deadline, problem.hours.minute(due, ending=True))
         if bar.operation.end > deadline + TOLERANCE:
             limit = lane.bars[index + 1].first if index + 1 < len(lane.bars) else axis.columns
-            own = [c for c in range(bar.first, limit) if lane.codes[c] not in (IDLE, SETUP)]
+            own = [c for c in range(bar.first, limit) if lane.codes[c] not in (IDLE, SETUP, CLOSED)]
             for column in [c for c in own if c >= axis.covering(deadline)] or own[-1:]:
                 lane.codes[column] = OVERRUN

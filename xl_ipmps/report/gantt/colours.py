@@ -1,4 +1,4 @@
-"""What the number in a Gantt cell means, and which product gets which colour."""
+"""What the number in a Gantt cell means, and which order or product gets which colour."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
+from xl_ipmps.plant.plan import Operation
 from xl_ipmps.plant.problem import Problem
 from xl_ipmps.report import theme
 from xl_ipmps.report.machines import Machine
@@ -16,6 +17,9 @@ SETUP = -1
 SEVERAL = -2
 OVERRUN = -3
 CLOSED = -4
+LATE = 13
+PAUSED = 20
+"""Added to a bar's number where its work stands still."""
 
 _DARK, _LIGHT = "#111111", theme.WHITE
 
@@ -46,29 +50,47 @@ MARK_NAMES = {
     SETUP: "Set-up",
     SEVERAL: "Several short operations",
     OVERRUN: "Overrun",
-    CLOSED: "Past capacity",
+    CLOSED: "Closed, or past capacity",
+    LATE: "Late",
+    PAUSED + 1: "Paused (any pale bar)",
 }
 
-STYLES = dict(enumerate(PALETTE, 1)) | MARKS
+
+def _pale(colour: str) -> str:
+    return "#" + "".join(
+        f"{round(0.3 * part + 0.7 * 235):02X}" for part in bytes.fromhex(colour[1:])
+    )
+
+
+BARS = dict(enumerate(PALETTE, 1)) | {LATE: MARKS[OVERRUN]}
+PAUSES = {PAUSED + n: Style(fill=_pale(s.fill or ""), colour=_DARK) for n, s in BARS.items()}
+STYLES = BARS | MARKS
+
+
+def job_name(operation: Operation) -> str:
+    """What gives a bar its colour: its order or, with none, the product that is sold."""
+    return operation.order or operation.made_for
 
 
 def product_colours(problem: Problem, machines: Sequence[Machine]) -> Mapping[str, int]:
-    """A key of STYLES for each product that runs, in the plant's order.
+    """A key of STYLES for each `job_name` that runs, in the plant's order.
 
-    With few products, each keeps its colour from plan to plan. With more than there are colours,
-    products that follow each other on a machine get different ones wherever possible.
+    With few, each keeps its colour from plan to plan. With more than there are colours,
+    jobs that follow each other on a machine get different ones wherever possible.
     """
-    running = {operation.product for machine in machines for operation in machine.operations}
-    if len(problem.products) <= len(PALETTE):
-        return {name: n for n, name in enumerate(problem.product, 1) if name in running}
+    running = {job_name(operation) for machine in machines for operation in machine.operations}
+    wanted = (p.name for p in problem.products if p.demand != 0 or not problem.orders)
+    names = dict.fromkeys([*problem.order, *wanted, *sorted(running)])
+    if len(names) <= len(PALETTE):
+        return {name: n for n, name in enumerate(names, 1) if name in running}
     neighbours: dict[str, list[str]] = defaultdict(list)
     for machine in machines:
         for one, other in pairwise(machine.operations):
-            neighbours[one.product].append(other.product)
-            neighbours[other.product].append(one.product)
+            neighbours[job_name(one)].append(job_name(other))
+            neighbours[job_name(other)].append(job_name(one))
     colours: dict[str, int] = {}
     uses: Counter[int] = Counter()
-    for name in filter(running.__contains__, problem.product):
+    for name in filter(running.__contains__, names):
         clashes = Counter(colours.get(neighbour) for neighbour in neighbours[name])
         _, _, colours[name] = min((clashes[n], uses[n], n) for n in range(1, len(PALETTE) + 1))
         uses[colours[name]] += 1

@@ -20,7 +20,7 @@ from xl_ipmps.report.features import Features
 from xl_ipmps.report.gantt.axis import NUDGE
 from xl_ipmps.report.gantt.bars import SHIFT, Bar, Extent
 from xl_ipmps.report.gantt.canvas import Canvas, Lane
-from xl_ipmps.report.gantt.colours import IDLE, SETUP, SEVERAL
+from xl_ipmps.report.gantt.colours import IDLE, PAUSED, SETUP, SEVERAL
 from xl_ipmps.report.gantt.labels import Label
 from xl_ipmps.report.sheet import Formula, Value
 
@@ -72,9 +72,10 @@ class Workings:
         begin, end, body, head, setup = (
             self._look_up(here, name) for name in ("begin", "end", "body", "head", "next_setup")
         )
-        text = (
-            f"IF({begin}={here},{head},IF({setup}<={here},{SETUP},IF({end}<{here},{IDLE},{body})))"
-        )
+        rest = f"IF({setup}<={here},{SETUP},IF({end}<{here},{IDLE},{body}))"
+        if (still := self.lanes[lane].pauses.get(column)) is not None:
+            rest = f"IF(OR({setup}<={here},{end}<{here}),{still},{body}+{PAUSED})"
+        text = f"IF({begin}={here},{head},{rest})"
         return Formula(text, self.lanes[lane].codes[column])
 
     def label(self, lane: int, label: Label) -> Formula:
@@ -122,6 +123,8 @@ class Workings:
         at, axis, operation = self._at(row), self.canvas.axis, item.operation
         alone, lane = Extent.of(operation, axis), lanes[operation.resource, operation.unit]
         start, end = (self._scheduled(at["row"], h) for h in (schedule.START, schedule.END))
+        if axis.origin:
+            start, end = (f"({minute}-{repr(axis.origin).upper()})" for minute in (start, end))
         width, half = repr(axis.minutes).upper(), f"{0.5 + NUDGE:.6f}"
         earliest = f"INT({start}/{width}+{half}),-INT({NUDGE:.6f}-{end}/{width})-1"
         first = f"IFERROR(MAX(0,MIN({earliest},{axis.columns - 1})),-1)"

@@ -9,7 +9,7 @@ from xl_ipmps.cells.area import Area, address
 from xl_ipmps.plant.plan import Operation
 from xl_ipmps.plant.problem import Problem
 from xl_ipmps.report.gantt.axis import time_axis
-from xl_ipmps.report.gantt.canvas import Lane
+from xl_ipmps.report.gantt.bars import cell_codes, place
 from xl_ipmps.report.gantt.colours import MARKS, PALETTE
 from xl_ipmps.report.machines import machines
 from xl_ipmps.report.sheet import FormulaRule, Rule, ValueRule
@@ -26,9 +26,10 @@ def plain_grid(
     axis = time_axis(problem, operations, columns)
     numbers = {name: number for number, name in enumerate(problem.product, 1)}
     rows: list[list[str | float]] = [["Resource"]]
-    rows[0] += [round(column * axis.minutes, 9) for column in range(axis.columns)]
+    rows[0] += [round(axis.origin + column * axis.minutes, 9) for column in range(axis.columns)]
     for machine in machines(problem, operations):
-        rows.append([machine.label, *(c or "" for c in Lane.of(machine, axis, numbers).codes)])
+        codes = cell_codes(place(machine, axis), axis, lambda operation: numbers[operation.product])
+        rows.append([machine.label, *(code or "" for code in codes)])
     return rows
 
 

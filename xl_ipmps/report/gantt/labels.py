@@ -8,8 +8,9 @@ from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
+from xl_ipmps.plant.plan import Operation
 from xl_ipmps.report.gantt.bars import Bar
-from xl_ipmps.report.gantt.colours import IDLE, SETUP
+from xl_ipmps.report.gantt.colours import CLOSED, IDLE, PAUSED, SETUP
 from xl_ipmps.report.wording import printable
 
 FONT_SIZE = 9
@@ -30,14 +31,33 @@ def bar_labels(bars: Sequence[Bar], codes: Sequence[int], pixels: int) -> Iterat
     """A label for each of a machine's bars that is wide enough for one."""
     for index, bar in enumerate(bars):
         limit = bars[index + 1].first if index + 1 < len(bars) else len(codes)
-        begin = end = bar.first + bar.shared
-        while end < limit and codes[end] not in (IDLE, SETUP):
-            end += 1
-        room = (end - begin) * pixels - _PADDING
-        name = one_line(bar.operation.product)
-        full = f"{name} × {bar.operation.quantity:,}"
-        if text := full if text_pixels(full) <= room else shortened(name, room):
+        begin, end = _longest_run(codes, bar.first + bar.shared, limit)
+        if text := _name(bar.operation, (end - begin) * pixels - _PADDING):
             yield Label(begin, text, bar)
+
+
+def _longest_run(codes: Sequence[int], first: int, limit: int) -> tuple[int, int]:
+    """Of a bar's cells, the most in a row that do not pause: a name needs one background."""
+    longest, begin = (first, first), first
+    for column in range(first, limit):
+        if codes[column] in (IDLE, SETUP, CLOSED):
+            break
+        begin = column + 1 if codes[column] > PAUSED else begin
+        if column + 1 - begin > longest[1] - longest[0]:
+            longest = begin, column + 1
+    return longest
+
+
+def _name(operation: Operation, room: int) -> str:
+    """The fullest name that fits. Of an order's, its number says most."""
+    product, order = one_line(operation.product), one_line(operation.order or "")
+    name = f"{order} {product}" if order else product
+    if operation.used_in:
+        name = f"{product} for {order or one_line(operation.made_for)}"
+    number = _ENDING.search(order)
+    texts = (f"{name} × {operation.quantity:,}", name, order, number and number[0].strip(" -"))
+    fitting = (text for text in texts if text and text_pixels(text) <= room)
+    return next(fitting, "") or shortened(order or product, room)
 
 
 @lru_cache(maxsize=4096)
