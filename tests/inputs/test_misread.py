@@ -99,6 +99,24 @@ def test_clock_times(case, start, end):
     assert [f"{moment:%a %H:%M}" for moment in (run.starts_at, run.ends_at)] == [start, end]
 
 
+@pytest.mark.parametrize(
+    ("case", "start", "end"),
+    [
+        ("afternoon-shift", "15T08:00", "15T17:00"),
+        ("handover", "15T06:00", "16T09:30"),
+        ("short-friday", "15T08:00", "22T08:30"),
+        ("resource-shifts", "15T14:00", "15T18:00"),
+    ],
+)
+def test_clock_times(case, start, end):
+    (work,) = solved(case).to_dict()["operations"]
+    assert (work["starts_at"], work["ends_at"]) == (f"2027-03-{start}:00", f"2027-03-{end}:00")
+
+
+def test_two_orders_of_one_product_stay_two():
+    assert sorted(operation.quantity for operation in solved("two-orders").operations) == [3, 4]
+
+
 def test_german_points_to_the_map_and_solves_once_mapped(tmp_path):
     path = copy_of("german.xlsx", tmp_path)
     assert "xl-ipmps map" in run("solve", path).err

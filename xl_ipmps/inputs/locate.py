@@ -22,6 +22,7 @@ from xl_ipmps.inputs.older import admits_table
 from xl_ipmps.inputs.settings.entries import Entries
 from xl_ipmps.inputs.settings.names import HORIZON
 from xl_ipmps.inputs.values.text import listed, nearest, quoted
+from xl_ipmps.inputs.values.totals import is_just_total
 
 _ONE_ROW_A_STEP = (
     " Each row needs a product, a resource and a time: we cannot plan from a routing that is"
@@ -183,6 +184,9 @@ def _table(survey: Survey, kind: Kind, header: Header, log: Log, is_matrix: bool
     used = [column.at for column in header.columns if is_matrix or column in matched]
     table = Table(kind, header, find_body(survey, header, used), log, is_matrix=is_matrix)
     table.unit = survey.units.get(kind)
+    if kind.by_name and kind is not v.ORDERS and used:  # which has its own rules
+        last = table.rows[-1:]
+        table.skip([r for r in last if is_just_total(header.page.at(r, min(used)))], "a total")
     if header.page.grid.cut_short:
         table.refuse_if_over(math.inf)
     if kind is v.ROUTING or v.ROUTING not in header.kinds:  # a flat table repeats its names

@@ -108,3 +108,9 @@ def test_a_folder_without_tables_and_a_missing_file_are_explained(tmp_path):
         FileBook(tmp_path).grids()
     with pytest.raises(InputError, match=r"plnat\.xlsx does not exist"):
         FileBook(tmp_path / "plnat.xlsx").grids()
+
+
+def test_a_letter_pasted_into_utf8_from_a_code_page(read):
+    content = "Name,Stock\nVâsî-Ruçgé,1\n".encode() + "Feë,2\n".encode("cp1252")
+    cells = read("a.csv", content)[0].cells
+    assert (cells[1, 0], cells[2, 0]) == ("Vâsî-Ruçgé", "Feë")

@@ -26,6 +26,8 @@ _PHRASE = re.compile(rb"[A-Za-z ]{0,20}[\x80-\xff][^\t\r\n,;]{0,60}")
 _UNUSUAL = re.compile(
     r"[^\0-\x7fàáâãäåæçèéêëíîïñóôöúûüßœ€£¥°’“”…–×®™\xa0]|[£¥°][^\W\dCF]|[^\0-\x7f]{3}", re.I
 )
+_STRAY = re.compile("[\udc80-\udcff]")
+_SOUND_FOR_A_STRAY = 4  # text in a code page also forms a letter of UTF-8 now and then
 _MOST_PHRASES = 2_000
 _SAVE_AS_UTF8 = 'Save it again as "CSV UTF-8".'
 
@@ -40,6 +42,21 @@ def unicode_encoding(content: bytes) -> str | None:
     if max(even, odd) > max(len(head) // 8, 4 * min(even, odd)):
         return "utf-16-be" if even > odd else "utf-16-le"
     return "utf-8" if _bad_line(content, "utf-8") is None else None
+
+
+def without_stray_bytes(content: bytes) -> bytes:
+    """UTF-8 in which a few letters were pasted from the usual code page, as pure UTF-8.
+
+    Taken for a code page as a whole, its names would no longer match those in the other files.
+    """
+    if unicode_encoding(content):
+        return content
+    text = content.decode("utf-8", "surrogateescape")
+    stray = len(_STRAY.findall(text))
+    if len(text) - len(text.encode("ascii", "ignore")) < (_SOUND_FOR_A_STRAY + 1) * stray:
+        return content
+    usual = _usual_code_page()
+    return _STRAY.sub(lambda x: bytes([ord(x[0]) - 0xDC00]).decode(usual, "replace"), text).encode()
 
 
 def code_page(contents: Iterable[bytes]) -> str:

@@ -74,7 +74,7 @@ def _text_content(path: Path) -> bytes:
         content = read_content(path)
         if content:  # an export of no rows is an empty sheet
             detect(content, path.suffix)
-        return content
+        return encodings.without_stray_bytes(content)
 
 
 def _grids(contents: Mapping[Path, bytes]) -> Iterator[Grid]:

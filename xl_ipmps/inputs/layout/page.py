@@ -17,6 +17,7 @@ _ERRORS = ERROR_TEXTS | {
     *("#NV", "#WERT!", "#BEZUG!", "#ZAHL!", "#N/D", "#N/B", "#VALEUR!", "#NOM?"),
     *("#¡VALOR!", "#¡REF!", "#VALORE!", "#ERROR!"),
 }
+_CODE_FENCE = re.compile("```[a-z]*")  # around a table that was copied from a chat
 _WIDEST_MERGE = 256
 
 
@@ -31,7 +32,7 @@ class Page:
         for (row, column), value in grid.cells.items():
             if type(value) is str and not value[:1].isalnum():
                 text = as_text(value)
-                if not text:
+                if not text or _CODE_FENCE.fullmatch(text):
                     continue
                 value = ErrorValue(text) if text in _ERRORS else value
             if turned:

@@ -121,6 +121,8 @@ class _Scan:
         if not upper.text or upper is lower or lower.by_hand:
             return lower
         joined = self.labels(f"{upper.text} {lower.text}")
+        if lower.is_unit and not joined.matches:
+            joined = self.labels(f"{upper.text} ({lower.text})")
         adds_nothing = joined.key == upper.key and lower.stem  # as "Product" over "(Price)"
         has_two_units = not upper.stem and lower.unit.is_timed
         if joined.matches and not (adds_nothing and lower.matches) and not has_two_units:
