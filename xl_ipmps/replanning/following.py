@@ -111,12 +111,20 @@ class Following:
         return sorted(ranks, key=ranks.__getitem__)
 
     def _raise_feeders(self, ordered: list[_Work]) -> None:
-        """What Progress has at a step has come through the steps before it."""
+        """What Progress has at a step has come through those before it, which have let it run."""
+        busy: dict[_Work, set[str]] = defaultdict(set)
         for work in reversed(ordered):
             said = work.said
             begun = said.done + bool(said.resource) if said else work.least
             if said and said.done <= work.known:
                 begun = said.done if not said.resource or work.operation.running else begun
+            if said and said.resource:
+                busy[work].add(said.resource)
+            for feeder in work.feeders:
+                busy[feeder] |= busy[work]
+                resource = self._problem.resource.get(feeder.machine[0])
+                if resource and resource.name in busy[work] and resource.count == 1:
+                    feeder.least = max(feeder.least, feeder.size * feeder.holds_machine)
             for feeder in work.feeders if begun else ():
                 is_old = said is not None and begun <= work.known
                 sent = begun if is_old else begun - 1 + work.operation.transfer_batch

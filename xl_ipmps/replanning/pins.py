@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import math
-from bisect import insort
-from collections import defaultdict
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import timedelta
 
@@ -17,13 +15,11 @@ from xl_ipmps.plant.problem import Problem
 from xl_ipmps.replanning.contradictions import mentioned, named
 from xl_ipmps.replanning.history import moment_at
 from xl_ipmps.scheduling.instance import Instance, instance_of
-from xl_ipmps.scheduling.records import NEVER, NO_MACHINE, NONE, SLACK, restore, saved
-from xl_ipmps.scheduling.solution import matched, solution_of
-from xl_ipmps.scheduling.timing import overuse, place, resize, setup_after
+from xl_ipmps.scheduling.pinned import AroundPins, is_fixed
+from xl_ipmps.scheduling.records import NO_MACHINE, NONE, SLACK, restore, saved
+from xl_ipmps.scheduling.solution import Solution, matched, solution_of
+from xl_ipmps.scheduling.timing import overuse
 from xl_ipmps.solvers.construction import within_limits
-
-Wish = tuple[float, int]
-"""The start and the mode that an op had in the last plan."""
 
 
 def unheld_pins(problem: Problem, *, for_sure: bool) -> list[Finding]:
@@ -38,11 +34,25 @@ def unheld_pins(problem: Problem, *, for_sure: bool) -> list[Finding]:
     instance = instance_of(problem)
     with instance.lock:
         sizes = within_limits(instance.shop, [0.0] * len(instance.shop.jobs))
-        missed = _Trial(instance, sizes, {}).missed
+        (trial := AroundPins(instance, sizes, {}, {})).run()
+        missed = (v for v in trial.missed() if _key(instance, v) in pins)
         found = {v: _finding(instance, v, pins) for v in missed}
-        if for_sure and missed:
-            missed = [v for v in _Trial(instance, sizes, {}, at_best=True).missed if v in found]
-    return [found[v] for v in missed]
+        if not (for_sure and found):
+            return list(found.values())
+        (at_best := _AtBest(instance, sizes)).run()
+        return [found[v] for v in at_best.missed() if v in found and v not in at_best.unsure]
+
+
+def stuck_steps(problem: Problem) -> set[StepKey]:
+    """Running steps that wait for units which must first be made on a machine that waits too."""
+    instance = instance_of(problem)
+    with instance.lock:
+        sizes = within_limits(instance.shop, [0.0] * len(instance.shop.jobs))
+        order = [v for v, _ in AroundPins(instance, sizes, {}, {}).run()]
+        firsts = {instance.shop.modes[instance.shop.ops[v].mode].queue: v for v in order[::-1]}
+        running = (v for v in order if instance.shop.ops[v].running)
+        held = {v: instance.shop.modes[instance.shop.ops[v].mode].queue for v in running}
+        return {_key(instance, v) for v, q in held.items() if q != NO_MACHINE and firsts[q] != v}
 
 
 def with_frozen(problem: Problem, last: Sequence[Operation]) -> Problem:
@@ -53,22 +63,20 @@ def with_frozen(problem: Problem, last: Sequence[Operation]) -> Problem:
     """
     instance = instance_of(problem)
     shop, until = instance.shop, problem.hours.now + (problem.settings.frozen or 0)
-    old = solution_of(instance, last)
-    modes, sizes = dict(old.listed), within_limits(shop, old.sizes)
-    wishes = {
-        v: (instance.axis.of_clock(max(start, 0.0)), modes[v])
+    starts = {
+        v: instance.axis.of_clock(start) if start > 0 else start
         for v, operation in matched(instance, last)
         if (start := span_of(problem, operation)[0]) < until - SECOND
         if not shop.ops[v].stock  # a pin would keep the stock from it
     }
+    old = solution_of(instance, last)
     with instance.lock:
-        limit = instance.axis.of_clock(until)
-        trial = _Trial(instance, sizes, wishes, until=limit)
-        if trial.missed:
-            trial = _Trial(instance, sizes, wishes, until=limit, pins_first=True)
-        kept = (v for v in trial.placed if v in wishes and shop.ops[v].latest >= NEVER)
-        frozen = [_pin(instance, v) for v in kept if not shop.ops[v].running]
-    return replace(problem, pins=(*problem.pins, *frozen)) if not trial.missed else problem
+        for pins_first in (False, True):
+            trial = _Freezing(instance, old, starts, instance.axis.of_clock(until), pins_first)
+            kept = [v for v, _ in trial.run() if v in starts and not is_fixed(shop.ops[v])]
+            if not trial.missed():
+                return replace(problem, pins=(*problem.pins, *(_pin(instance, v) for v in kept)))
+    return problem
 
 
 def _key(instance: Instance, v: int) -> StepKey:
@@ -118,7 +126,7 @@ def _cause(instance: Instance, v: int, pins: Mapping[StepKey, Pin]) -> str:
     if op.cause != NONE and (other := rows.get(_key(instance, op.cause))):
         return f"{mentioned(other)} is in its way"
     if op.cause != NONE:
-        return "the work that pins need is in its way"
+        return "work that a pin needs is in its way"
     if op.release > op.latest:
         return "it is released later"
     if op.head > op.ready:
@@ -136,144 +144,70 @@ def _when(problem: Problem, clock: float, *, rounding_up: bool = False) -> str:
     return f"{moment:%Y-%m-%d %H:%M}"
 
 
-class _Trial:
-    """Times what is running, pinned or wished for, and the steps before a pin, and nothing else.
+class _AtBest(AroundPins):
+    """Only running and pinned ops keep others waiting, so that no plan can be earlier.
 
-    No op takes a machine that a pin needs before it would be free again. A wish that cannot be met
-    `until` then is dropped. `at_best`, only running and pinned ops keep others waiting, and a pin
-    counts as missed only if there is no choice of machine, route or changeover to try.
+    An op is `unsure` where a choice of machine, route, crew or changeover might make it so.
     """
+
+    def __init__(self, instance: Instance, sizes: Sequence[float]) -> None:
+        super().__init__(instance, sizes, {}, {})
+        self.unsure: set[int] = set()
+        self._running = saved(self.shop.queues)
+
+    def pin_in_the_way(self, v: int, mode: int) -> int | None:
+        return None
+
+    def time(self, v: int, mode: int) -> None:
+        if not is_fixed(self.shop.ops[v]):
+            restore(self.shop.queues, self._running)
+        super().time(v, mode)
+
+    def place(self, v: int, mode: int) -> bool:
+        shop, op, before = self.shop, self.shop.ops[v], saved(self.shop.queues)
+        line, own = shop.lines[shop.jobs[op.job].line], shop.modes[mode]
+        choices = (
+            line.jobs_end - line.jobs > 1,
+            own.table != NONE or own.needs < own.needs_end,
+            op.modes_end - op.modes > 1 and (is_fixed(op) or op.transfer_batch < op.units),
+            any(feeder in self.unsure for feeder in self.feeders(v)),
+        )
+        if any(choices) and op.release <= op.latest + SLACK:
+            self.unsure.add(v)
+        self.time(v, mode)
+        if not is_fixed(op) or op.fault or v in self.unsure:
+            restore(shop.queues, before)
+        elif op.running:
+            self._running = saved(shop.queues)
+        return True
+
+
+class _Freezing(AroundPins):
+    """Ops start no sooner than their old `starts`. One that cannot start by `until` is left out."""
 
     def __init__(
         self,
         instance: Instance,
-        sizes: Sequence[float],
-        wishes: Mapping[int, Wish],
-        *,
-        until: float = NEVER,
-        pins_first: bool = False,
-        at_best: bool = False,
+        old: Solution,
+        starts: Mapping[int, float],
+        until: float,
+        pins_first: bool,
     ) -> None:
-        self._shop = shop = instance.shop
-        self._wishes, self._until, self._at_best = wishes, until, at_best
-        self.placed: dict[int, None] = {}
-        self.missed: list[int] = []
-        self._unsure: set[int] = set()
-        instance.clear()
-        for j, size in enumerate(sizes):
-            resize(shop, j, size)
-        self._start = saved(shop.queues)
-        self._needed = self._needed_by()
-        self._rank = {v: wish[0] for v, wish in wishes.items() if shop.ops[v].left > 0}
-        for v, time in self._needed.items():
-            is_pressed = pins_first and shop.ops[v].latest >= NEVER
-            self._rank[v] = time - 1e9 if is_pressed else min(time, self._rank.get(v, time))
-        self._pinned: dict[int, list[int]] = defaultdict(list)
-        for v in sorted(self._needed, key=lambda v: shop.ops[v].latest):
-            op = shop.ops[v]
-            if (op.running or op.latest < NEVER) and len(self._modes(v)) == 1:
-                self._pinned[shop.modes[self._modes(v)[0]].queue].append(v)
-        self._run()
+        sizes = within_limits(instance.shop, old.sizes)
+        super().__init__(instance, sizes, starts, dict(old.listed), pins_first=pins_first)
+        self._starts, self._until = starts, until
 
-    def _needed_by(self) -> dict[int, float]:
-        """What is running or pinned, and all that feeds it, with the time by which it is needed."""
-        shop, needed = self._shop, dict[int, float]()
-        for v in reversed(range(len(shop.ops))):
-            op = shop.ops[v]
-            later = (needed.get(u, NEVER) for u in shop.links[op.consumers : op.links_end])
-            if op.left > 0 and (time := min([-1e12 if op.running else op.latest, *later])) < NEVER:
-                needed[v] = time
-        return needed
-
-    def _feeders(self, v: int) -> Iterator[int]:
-        shop, op = self._shop, self._shop.ops[v]
-        return (u for u in shop.links[op.feeders : op.consumers] if shop.ops[u].left > 0)
-
-    def _modes(self, v: int) -> Sequence[int]:
-        op = self._shop.ops[v]
-        return [self._wishes[v][1]] if v in self._wishes else range(op.modes, op.modes_end)
-
-    def _run(self) -> None:
-        shop, rank = self._shop, self._rank
-        ready = sorted((rank[v], v) for v in rank if not any(True for _ in self._feeders(v)))
-        while ready:
-            fitting = ((n, m) for n, (_, v) in enumerate(ready) if (m := self._mode(v)) is not None)
-            index, mode = next(fitting, (0, None))
-            v = ready.pop(index)[1]
-            if self._place(v, self._best(v, self._modes(v)) if mode is None else mode):
-                for u in set(shop.links[shop.ops[v].consumers : shop.ops[v].links_end]):
-                    if u in rank and all(feeder in self.placed for feeder in self._feeders(u)):
-                        insort(ready, (rank[u], u))
-
-    def _time(self, v: int, mode: int) -> None:
-        op = self._shop.ops[v]
-        release, op.mode = op.release, mode
-        if v in self._wishes and op.latest >= NEVER and not op.running:
-            op.release = max(release, self._wishes[v][0])
-        place(self._shop, v)
+    def time(self, v: int, mode: int) -> None:
+        op = self.shop.ops[v]
+        release = op.release
+        op.release = release if is_fixed(op) else max(release, self._starts.get(v, 0.0))
+        super().time(v, mode)
         op.release = release
 
-    def _tried(self, v: int, mode: int) -> tuple[bool, float]:
-        """Whether `v` would miss a limit in `mode`, and when it would pass its work on."""
-        before, op = saved(self._shop.queues), self._shop.ops[v]
-        self._time(v, mode)
-        restore(self._shop.queues, before)
-        return op.fault > 0, op.start if op.latest < NEVER else op.end + self._shop.modes[mode].move
-
-    def _best(self, v: int, modes: Collection[int]) -> int:
-        return min(modes, key=lambda mode: self._tried(v, mode))
-
-    def _mode(self, v: int) -> int | None:
-        """Its best mode of those in which it is in no pin's way."""
-        if self._at_best:
-            return self._best(v, self._modes(v))
-        free = [mode for mode in self._modes(v) if not self._is_in_the_way(v, mode)]
-        return self._best(v, free) if free else None
-
-    def _is_in_the_way(self, v: int, mode: int) -> bool:
-        shop, op = self._shop, self._shop.ops[v]
-        queue = shop.modes[mode].queue
-        first = next((u for u in self._pinned[queue] if u not in self.placed and u != v), None)
-        if first is None or queue == NO_MACHINE or op.running:
-            return False
-        pin = shop.ops[first]
-        is_missed = self._tried(v, mode)[0]
-        if not is_missed and op.latest <= pin.latest and op.latest < NEVER and not pin.running:
-            return False  # of two pins, the later one gives way
-        pin.mode = self._modes(first)[0]
-        is_late = op.end + max(0.0, setup_after(shop, mode, pin)) > pin.latest + SLACK
-        return bool(pin.running) or (is_late and pin.latest > shop.queues[queue].free - SLACK)
-
-    def _place(self, v: int, mode: int) -> bool:
-        shop, op = self._shop, self._shop.ops[v]
-        before, is_pinned = saved(shop.queues), op.latest < NEVER
-        if self._at_best:
-            self._note_choices(v, mode)
-            if not is_pinned and not op.running:
-                restore(shop.queues, self._start)
-        self._time(v, mode)
-        if v not in self._needed and (op.fault or op.start >= self._until or overuse(shop)):
-            restore(shop.queues, before)
-            return False
-        if is_pinned and op.fault and v not in self._unsure:
-            self.missed.append(v)
-        if self._at_best and op.running:
-            self._start = saved(shop.queues)
-        elif self._at_best and (not is_pinned or op.fault or v in self._unsure):
-            restore(shop.queues, before)
-        self.placed[v] = None
-        return True
-
-    def _note_choices(self, v: int, mode: int) -> None:
-        shop, op = self._shop, self._shop.ops[v]
-        line, own = shop.lines[shop.jobs[op.job].line], shop.modes[mode]
-        is_fixed = op.running or op.latest < NEVER
-        choices = (
-            line.jobs_end - line.jobs > 1,
-            own.table != NONE or (own.needs < own.needs_end and not op.running),
-            op.modes_end - op.modes > 1 and (is_fixed or op.transfer_batch < op.units),
-            any(feeder in self._unsure for feeder in self._feeders(v)),
-        )
-        is_too_early = op.release > op.latest + SLACK
-        if any(choices) and not is_too_early:
-            self._unsure.add(v)
+    def place(self, v: int, mode: int) -> bool:
+        before, op = saved(self.shop.queues), self.shop.ops[v]
+        self.time(v, mode)
+        if v in self.needed or not (op.fault or op.start >= self._until or overuse(self.shop)):
+            return True
+        restore(self.shop.queues, before)
+        return False

@@ -55,6 +55,7 @@ def standing_of(problem: Problem, last: LastPlan) -> Standing:
     problem = replace(problem, pins=tuple(_still_ahead(problem)))
     if faults := contradictions(problem):
         raise InputError(faults)
+    problem = _unstuck(problem)
     if last.moved:
         problem = _without_old_starts(problem, last, warnings)
     if faults := unheld_pins(problem, for_sure=True):
@@ -127,6 +128,29 @@ def _still_ahead(problem: Problem) -> Iterator[Pin]:
                 yield replace(pin, start=None)
         else:
             yield pin
+
+
+def _unstuck(problem: Problem) -> Problem:
+    """A step cannot be running while its feeder needs the machine. Ours then wait; others fail."""
+    from xl_ipmps.replanning.pins import stuck_steps
+
+    while any(row.resource for row in problem.progress) and (stuck := stuck_steps(problem)):
+        rows = [row for row in problem.progress if row.key in stuck]
+        if not (ours := {row.key for row in rows if row.assumed}):
+            raise InputError(
+                Finding(
+                    f"{named(row)} is running on {row.resource}, but a step before it is not "
+                    "finished and cannot go on while it is.",
+                    "Enter that step as done, or clear the Resource here.",
+                    *row.cell,
+                )
+                for row in rows
+            )
+        waiting = (
+            replace(r, resource=None, unit=None) if r.key in ours else r for r in problem.progress
+        )
+        problem = replace(problem, progress=tuple(waiting))
+    return problem
 
 
 def _without_old_starts(problem: Problem, last: LastPlan, warnings: list[Finding]) -> Problem:

@@ -9,10 +9,12 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from heapq import heappop, heappush
 
+from xl_ipmps.plant.last_plan import span_of
 from xl_ipmps.plant.plan import Operation
 from xl_ipmps.scheduling.instance import Instance
+from xl_ipmps.scheduling.pinned import AroundPins, is_fixed
 from xl_ipmps.scheduling.records import NEVER, NO_MACHINE, SLACK, Job, Line, Shop, restore, saved
-from xl_ipmps.scheduling.solution import Solution, in_order, placing, solution_of
+from xl_ipmps.scheduling.solution import Solution, matched, placing, solution_of
 from xl_ipmps.scheduling.timing import deliver, minutes_for, place, resize
 
 _ARRIVES, _FREE = 0, 1
@@ -56,27 +58,31 @@ def carried_over(instance: Instance, operations: Iterable[Operation]) -> Solutio
 
     What is running comes first, what is pinned at its time, and what is new as it falls due.
     """
-    shop, old = instance.shop, solution_of(instance, operations)
+    shop, old = instance.shop, solution_of(instance, operations := list(operations))
     sizes, modes = within_limits(shop, old.sizes), dict(old.listed)
     with instance.lock:
         starts = {v: shop.ops[v].start for v in placing(instance, replace(old, sizes=sizes))}
         if all(
-            op.left == 0 or (v in starts and not _fixed(shop, v)) for v, op in enumerate(shop.ops)
+            op.left == 0 or (v in starts and not is_fixed(shop.ops[v]))
+            for v, op in enumerate(shop.ops)
         ):
             return Solution(sizes, [(v, modes[v]) for v in starts])
+        if any(op.latest < NEVER for op in shop.ops):
+            # Timed in its old place, a step that is pinned later would hold up its whole queue.
+            planned = (
+                (v, span_of(instance.problem, o)[0]) for v, o in matched(instance, operations)
+            )
+            starts = {v: instance.axis.of_clock(at) if at > 0 else at for v, at in planned}
         dues = op_due_dates(shop, 3.0)
-        for v, op in reversed(list(enumerate(shop.ops))):
-            if op.left > 0:
-                start = starts.get(v, min(dues[v], NEVER / 2))
-                starts[v] = (
-                    -1.0 if op.running else op.latest - SLACK if op.latest < NEVER else start
-                )
-                pressing = (u for u in shop.links[op.consumers : op.links_end] if _fixed(shop, u))
-                starts[v] = min([starts[v], *(starts[u] for u in pressing if u in starts)])
-        listed = [
-            (v, modes.get(v, _quickest(shop, v))) for v in sorted(starts, key=starts.__getitem__)
-        ]
-    return Solution(sizes, in_order(shop, listed, keep=False))
+        ranks = {
+            v: starts.get(v, max(op.release, min(dues[v], NEVER / 2)))
+            for v, op in enumerate(shop.ops)
+        }
+        for pins_first in (False, True):
+            around = AroundPins(instance, sizes, ranks, modes, pins_first=pins_first)
+            if (listed := around.run()) and not around.missed():
+                break
+    return Solution(sizes, listed)
 
 
 def within_limits(shop: Shop, sizes: Sequence[float]) -> list[float]:
@@ -106,13 +112,9 @@ def op_due_dates(shop: Shop, allowance: float) -> list[float]:
         dated = line.due if line.importance or line.late_cost or line.strict else NEVER
         ends = min(1e15, dated, op.deadline, *following)
         dues[v] = ends - mode.move - allowance * (mode.setup + minutes_for(mode, op.left, op.left))
-        if _fixed(shop, v):
+        if is_fixed(shop.ops[v]):
             dues[v] = -1e15 + (0.0 if op.running else op.latest)
     return dues
-
-
-def _fixed(shop: Shop, v: int) -> bool:
-    return bool(shop.ops[v].running) or shop.ops[v].latest < NEVER
 
 
 def _quickest(shop: Shop, v: int) -> int:
@@ -160,7 +162,7 @@ class _Dispatcher:
             if op.left > 0:
                 feeders = shop.links[op.feeders : op.consumers]
                 self._feeders[v] = sum(shop.ops[u].left > 0 for u in feeders)
-                if _fixed(shop, v) and op.modes_end - op.modes == 1:
+                if is_fixed(shop.ops[v]) and op.modes_end - op.modes == 1:
                     self._fixed[shop.modes[op.modes].queue].append(v)
                 if not self._feeders[v]:
                     self._release(v)
@@ -221,7 +223,7 @@ class _Dispatcher:
         """Whether `v` comes back later, as it would be in the way of a pin or lacks a material."""
         shop, op = self._shop, self._shop.ops[v]
         until = self._supplied(v) - shop.modes[mode].setup if op.takes < op.takes_end else now
-        for u in () if _fixed(shop, v) else self._fixed[shop.modes[mode].queue]:
+        for u in () if is_fixed(shop.ops[v]) else self._fixed[shop.modes[mode].queue]:
             if u not in self._placed and (v, u) not in self._deferred:
                 _tried(shop, v, mode)
                 pin = shop.ops[u]

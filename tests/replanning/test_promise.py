@@ -1,0 +1,61 @@
+"""The earliest finish of one more order that makes no firm order later."""
+
+import math
+
+import pytest
+
+import xl_ipmps
+from tests.replanning.shops import (
+    made_to_order,
+    planned,
+    random_book,
+    two_orders,
+)
+from tests.support.plants import plant, product
+from xl_ipmps import InputError
+from xl_ipmps.plant.orders import Order
+from xl_ipmps.replanning.promise_sheet import promise_sheet
+
+
+def promise(problem, name, quantity, time_limit=0.2):
+    return xl_ipmps.promise(problem, name, quantity, start=planned(problem), time_limit=time_limit)
+
+
+def test_it_takes_the_slack_of_an_order_but_not_its_due():
+    answer = promise(two_orders(), "a", 2)
+    assert (answer.finish, answer.displaced) == (160, (("B-1", "B", 20, 0),))
+    assert answer.sentences()[0] == "2 of A can be finished by minute 160."
+
+
+def test_it_says_what_demand_it_displaces_and_what_that_costs():
+    problem = plant(100, product("A", 5, 50, ("Saw", 2)), product("B", 3, 0, ("Saw", 4)))
+    answer = promise(problem, "B", 5, time_limit=1)
+    assert (answer.finish, answer.displaced) == (20, ((None, "A", 0, 10),))
+    assert (answer.cost, answer.profit_change) == (50, -35)
+
+
+def test_it_takes_only_the_stock_that_firm_orders_leave():
+    item = made_to_order("A", ("Saw", 10), on_hand=8)
+    problem = plant(math.inf, item, orders=(Order("A-1", "A", 5, due=10),))
+    assert [promise(problem, "A", units).finish for units in (3, 5)] == [0, 20]
+
+
+@pytest.mark.parametrize(("name", "quantity"), [("C", 1), ("A", 0), ("A", 1.5), ("A", math.nan)])
+def test_a_bad_question_is_refused(name, quantity):
+    with pytest.raises(InputError):
+        promise(two_orders(), name, quantity)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_no_firm_order_gets_later_in_any_shop(seed):
+    problem = random_book(seed)
+    answer = promise(problem, "B", 7, time_limit=0)
+    for was, now in zip(planned(problem).orders, answer.plan.orders, strict=False):
+        assert now.late <= was.late + 1e-6
+    assert answer.plan.orders[-1].finish == answer.finish
+
+
+def test_the_sheet_lists_what_is_displaced():
+    cells = list(promise_sheet(promise(two_orders(), "A", 2)).cells().values())
+    assert cells[cells.index("Finish (min)") + 1] == 160
+    assert cells[cells.index("B-1") :][:3] == ["B-1", "B", 20]
