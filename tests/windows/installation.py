@@ -9,7 +9,9 @@ from tests.windows.machine import PATIENCE
 from tests.windows.stand_in import ExcelProcess, WindowsExcel
 
 APP_KEY = r"HKEY_CURRENT_USER\Software\Microsoft\Windows\CurrentVersion\Uninstall\xl-ipmps"
-SMALL_PROFIT = 3872  # of the small example, proved by enumeration in tests/templates
+FAILED, IN_USE = 2, 3  # the exit codes of the installer
+READ, WRITE = 1, 2  # FILE_SHARE_READ and FILE_SHARE_WRITE
+SMALL_PROFIT = 3872  # the small example's optimum
 SMALL_RANGES = ("Products!A:M", "Resources!A:C", "Routing!A:G", "Settings!A:B")
 
 
@@ -57,8 +59,7 @@ class Installation:
         key = rf"HKEY_CURRENT_USER\Software\Classes\SystemFileAssociations\{book.suffix}\shell"
         quoted = self.machine.registry(key)[key + r"\xl-ipmps\command"]["@"]
         line = re.sub(r"\\(.)", r"\1", quoted[1:-1]).replace("%1", self.machine.windows_path(book))
-        script = "import subprocess, sys; sys.exit(subprocess.call(sys.argv[1]))"
-        return self.machine.run(self.outsider, "-c", script, line, **options)
+        return self.run_line(line, **options)
 
     def remove(self):
         """The uninstaller hands over to a copy of itself, whose last step is to delete our key."""
@@ -74,16 +75,33 @@ class Installation:
             excel.quit()
 
     @contextmanager
-    def holding(self, file):
-        """Another program has `file` open as Excel has, letting others only read it."""
+    def holding(self, file, others_may=READ):
+        """Another program has `file` open: by default, as Excel has."""
         script = (
             "import sys, win32file;"
-            "held = win32file.CreateFile(sys.argv[1], 0xC0000000, 1, None, 3, 0, None);"
+            f"held = win32file.CreateFile(sys.argv[1], 0xC0000000, {others_may}, None, 3, 0, None);"
             "print(flush=True); sys.stdin.read()"
         )
         with self.machine.start(self.outsider, "-c", script, file) as holder:
             assert holder.stdout.readline(), holder.stderr.read()
             yield
+
+    @contextmanager
+    def policy(self, key, *value):
+        """A company's setting, in the words of `reg add`."""
+        hive = key.partition("\\")[0] + r"\Software"
+        before = self.machine.registry(hive)
+        self.machine.run("reg", "add", key, *value)
+        try:
+            yield
+        finally:
+            added = self.machine.registry(hive).keys() - before.keys()
+            self.machine.run("reg", "delete", min(k for k in added if "Policies" in k), "/f")
+
+    def run_line(self, line, **options):
+        """A command line as it stands, with no shell."""
+        script = "import subprocess, sys; sys.exit(subprocess.call(sys.argv[1]))"
+        return self.machine.run(self.outsider, "-c", script, line, **options)
 
 
 class CalculatingExcel:
@@ -113,4 +131,4 @@ def wait_for(condition):
     deadline = time.monotonic() + PATIENCE / 3
     while not condition():
         assert time.monotonic() < deadline
-        time.sleep(0.5)
+        time.sleep(0.1)

@@ -7,10 +7,15 @@ import pytest
 import xl_ipmps
 from installer import ROOT
 from tests.windows.conftest import OWN_PATH
-from tests.windows.installation import SMALL_PROFIT, SMALL_RANGES, CalculatingExcel, settled
+from tests.windows.installation import (
+    FAILED,
+    IN_USE,
+    SMALL_PROFIT,
+    SMALL_RANGES,
+    CalculatingExcel,
+    settled,
+)
 from xl_ipmps.solvers.compiling import NOTE
-
-IN_USE, FAILED = 3, 2
 
 
 @pytest.fixture(scope="module")

@@ -1,16 +1,17 @@
 """The commands, saving and locks, `addin` and `doctor`, on Windows' Python."""
 
 import shutil
+import time
 
 import openpyxl
 import pytest
 
 from tests.support.commands import csv_plant
-from tests.windows.installation import SMALL_PROFIT
+from tests.windows.installation import READ, SMALL_PROFIT, WRITE, wait_for
+from xl_ipmps.solvers.compiling import NOTE
 from xl_ipmps.templates import write_template
 
 PATIENT = ("--time-limit", "300")
-POLICY = r"HKCU\Software\Policies\Microsoft\Office"
 
 
 @pytest.fixture
@@ -57,11 +58,15 @@ def test_bad_input_and_an_impossible_plant_have_their_exit_codes(installed, fold
     assert "Saw" in installed.run("solve", impossible, code=3)
 
 
-def test_a_pattern_that_cmd_does_not_expand_is_not_called_a_missing_file(installed, book):
-    with installed.machine.start(installed.command, "check", "*.xlsx", cwd=book.parent) as process:
-        printed = b"".join(process.communicate()).decode("cp1252")
-    assert process.returncode in (0, 2)
-    assert "unexpectedly" not in printed and "Errno" not in printed
+def test_a_pattern_that_cmd_does_not_expand_is_explained(installed, book):
+    assert "is a pattern" in installed.run("check", "*.xlsx", cwd=book.parent, code=2)
+
+
+def test_a_reader_that_has_gone_costs_no_plan_and_gets_no_complaint(installed, book):
+    with installed.machine.start(installed.command, "solve", book, *PATIENT) as process:
+        process.stdout.close()
+        assert b"Error" not in process.stderr.read()
+    assert "Plan" in sheets(book)
 
 
 def test_a_name_that_windows_forbids_is_refused_before_the_solve(installed, book):
@@ -76,6 +81,15 @@ def test_a_workbook_that_excel_holds_stays_as_it_is_and_gets_a_copy(installed, b
     assert book.read_bytes() == before
     assert "Plan" in sheets(book.with_name("plant é-results.xlsx"))
     assert names_in(book.parent) == ["plant é-results.xlsx", book.name]
+
+
+def test_saving_waits_for_a_scanner_that_holds_the_workbook_for_a_moment(installed, book):
+    with installed.machine.start(installed.command, "solve", book, *PATIENT) as process:
+        with installed.holding(book, others_may=READ | WRITE):
+            wait_for(lambda: any(draft.stat().st_size for draft in book.parent.glob(".*.tmp")))
+            time.sleep(0.3)
+        process.communicate()
+    assert "Plan" in sheets(book) and names_in(book.parent) == [book.name]
 
 
 def test_a_read_only_workbook_stays_as_it_is(installed, book):
@@ -106,15 +120,24 @@ def test_the_addin_can_be_removed_and_installed_again(installed):
     assert "PROBLEM" not in installed.run("addin", "status")
 
 
-def test_doctor_reads_a_companys_macro_policy_from_the_registry(installed):
-    level = ("/v", "VBAWarnings", "/t", "REG_DWORD", "/d", "4")
-    before = installed.machine.registry(r"HKCU\Software")
-    installed.machine.run("reg", "add", POLICY + r"\16.0\Excel\Security", *level)
-    try:
-        assert "all macros are switched off" in installed.run("doctor", code=1)
-    finally:
-        added = installed.machine.registry(r"HKCU\Software").keys() - before.keys()
-        installed.machine.run("reg", "delete", min(added), "/f")
+def test_doctor_finds_the_policies_that_block_the_buttons(installed):
+    macros = r"HKCU\Software\Policies\Microsoft\Office\16.0\Excel\Security"
+    defender = r"HKLM\Software\Policies\Microsoft\Windows Defender"
+    rules = defender + r"\Windows Defender Exploit Guard\ASR\Rules"
+    with (
+        installed.policy(macros, "/v", "VBAWarnings", "/t", "REG_DWORD", "/d", "4"),
+        installed.policy(rules, "/v", "d4f940ab-401b-4efc-aadc-ad5f3c50688a", "/d", "1"),
+    ):
+        printed = installed.run("doctor", code=1)
+    assert printed.count("PROBLEM") == 2
+    assert "all macros are switched off" in printed and "Defender" in printed
+
+
+def test_python_under_its_short_path_finds_the_compiled_solver(installed, book):
+    script = "import sys, win32api; print(win32api.GetShortPathName(sys.executable))"
+    short = installed.machine.run(installed.python, "-c", script).strip()
+    search = ("solve", book, "--method", "search", "--work-limit", "100")
+    assert "~" in short and NOTE not in installed.machine.run(short, "-m", "xl_ipmps", *search)
 
 
 def test_without_excel_solve_with_excel_says_so_and_still_solves(installed, book):

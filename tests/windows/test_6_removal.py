@@ -2,15 +2,14 @@
 
 import shutil
 
-IN_USE, FAILED = 3, 2
+from tests.windows.installation import FAILED, IN_USE
 
 
 def test_nothing_is_removed_while_excel_has_the_addin(installed):
     here = "_?=" + installed.machine.windows_path(installed.folder)  # so that it waits
-    script = "import subprocess, sys; sys.exit(subprocess.call(sys.argv[1]))"
     line = f'"{installed.machine.windows_path(installed.folder / "uninstall.exe")}" /S {here}'
     with installed.holding(installed.addin):
-        installed.machine.run(installed.outsider, "-c", script, line, code=IN_USE)
+        installed.run_line(line, code=IN_USE)
     installed.run("addin", "status")
 
 
