@@ -104,6 +104,7 @@ def take_down() -> int:
     """Undo `set_up`. An add-in that another xl-ipmps has installed since is left to that one."""
     from xl_ipmps.excel import addin, interpreter
 
+    _change_path(lambda path: without_folder(path, COMMANDS))
     places = addin.require_places()
     python = interpreter.recorded(places)
     if python is None or not Path(python).exists() or Path(python).samefile(sys.executable):
@@ -111,7 +112,6 @@ def take_down() -> int:
         with suppress(OSError):
             places.settings.parent.rmdir()
         forget_kernels(Path(os.environ["LOCALAPPDATA"], "xl-ipmps"))
-    _change_path(lambda path: without_folder(path, COMMANDS))
     return 0
 
 

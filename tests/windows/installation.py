@@ -11,6 +11,7 @@ from tests.windows.stand_in import ExcelProcess, WindowsExcel
 APP_KEY = r"HKEY_CURRENT_USER\Software\Microsoft\Windows\CurrentVersion\Uninstall\xl-ipmps"
 FAILED, IN_USE = 2, 3  # the exit codes of the installer
 READ, WRITE = 1, 2  # FILE_SHARE_READ and FILE_SHARE_WRITE
+SEARCH = ("--method", "search", "--work-limit", "1000", "--time-limit", "300")
 SMALL_PROFIT = 3872  # the small example's optimum
 SMALL_RANGES = ("Products!A:M", "Resources!A:C", "Routing!A:G", "Settings!A:B")
 

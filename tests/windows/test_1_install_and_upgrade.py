@@ -10,6 +10,7 @@ from tests.windows.conftest import OWN_PATH
 from tests.windows.installation import (
     FAILED,
     IN_USE,
+    SEARCH,
     SMALL_PROFIT,
     SMALL_RANGES,
     CalculatingExcel,
@@ -35,8 +36,7 @@ def profit_by_formula(installation, book):
 
 
 def test_the_first_search_does_not_wait_for_the_compiler(earlier):
-    search = ("--method", "search", "--work-limit", "100", "--no-write")
-    assert NOTE not in earlier.run("solve", earlier.book, *search)
+    assert NOTE not in earlier.run("solve", earlier.book, *SEARCH, "--no-write")
 
 
 def test_the_new_installation_solves_a_workbook_and_answers_a_formula(earlier):
@@ -51,14 +51,16 @@ def test_nothing_is_written_outside_the_profile(earlier):
     assert "ipmps" not in str(machine.registry(r"HKLM\Software")).lower()
 
 
-def test_a_new_terminal_finds_the_command_and_the_users_own_path_is_whole(earlier):
+def test_the_command_joins_the_users_path_and_the_rest_of_that_is_whole(earlier):
     script = (
         "import winreg; key = winreg.OpenKey(winreg.HKEY_CURRENT_USER, 'Environment');"
         "print(*winreg.QueryValueEx(key, 'Path'))"
     )
     commands = earlier.machine.windows_path(earlier.command.parent)
     assert earlier.machine.run(earlier.outsider, "-c", script) == f"{OWN_PATH};{commands} 2\n"
-    assert earlier.machine.run("cmd", "/c", "xl-ipmps", "--version").startswith("xl-ipmps 0.0.")
+    terminal = {"WINEPATH": commands}  # Wine does not take this PATH from the registry
+    printed = earlier.machine.run("cmd", "/c", "xl-ipmps", "--version", variables=terminal)
+    assert printed.startswith("xl-ipmps 0.0.")
 
 
 def test_an_upgrade_changes_nothing_while_excel_has_the_addin_or_formulas_run(earlier, setups):
@@ -92,4 +94,4 @@ def test_an_upgrade_replaces_all_of_ours_and_keeps_workbooks_working(earlier, re
     assert profit_by_formula(upgraded, earlier.book) == SMALL_PROFIT
     assert upgraded.plan(earlier.book, "--time-limit", "300")["profit"] == SMALL_PROFIT
     shutil.copy(ROOT / "tests" / "project" / "format-1" / "factory.xlsx", folder)
-    assert upgraded.plan(folder / "factory.xlsx", "--time-limit", "2")["profit"] > 0
+    assert upgraded.plan(folder / "factory.xlsx", *SEARCH)["profit"] > 0

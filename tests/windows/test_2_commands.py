@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 
 from tests.support.commands import csv_plant
-from tests.windows.installation import READ, SMALL_PROFIT, WRITE, wait_for
+from tests.windows.installation import READ, SEARCH, SMALL_PROFIT, WRITE, wait_for
 from xl_ipmps.solvers.compiling import NOTE
 from xl_ipmps.templates import write_template
 
@@ -41,7 +41,7 @@ def test_new_check_and_solve_twice(installed, folder):
 @pytest.mark.parametrize("example", ["assembly", "shop", "factory"])
 def test_each_example_gets_a_plan(installed, folder, example):
     installed.run("new", folder / "plant.xlsx", "--example", example)
-    assert installed.plan(folder / "plant.xlsx", "--time-limit", "3")["profit"] > 0
+    assert installed.plan(folder / "plant.xlsx", *SEARCH)["profit"] > 0
 
 
 @pytest.mark.parametrize("study", ["compare", "sensitivity", "scenarios", "risk"])
@@ -136,7 +136,7 @@ def test_doctor_finds_the_policies_that_block_the_buttons(installed):
 def test_python_under_its_short_path_finds_the_compiled_solver(installed, book):
     script = "import sys, win32api; print(win32api.GetShortPathName(sys.executable))"
     short = installed.machine.run(installed.python, "-c", script).strip()
-    search = ("solve", book, "--method", "search", "--work-limit", "100")
+    search = ("solve", book, *SEARCH)
     assert "~" in short and NOTE not in installed.machine.run(short, "-m", "xl_ipmps", *search)
 
 

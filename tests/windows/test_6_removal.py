@@ -42,9 +42,10 @@ def test_removal_leaves_the_computer_as_it_was_but_for_their_files(installed, ma
 
 
 def without_wines_own(keys):
-    """Wine makes keys as it goes, and notes folders in them that it has been asked for."""
+    """Wine makes keys as it goes, and fills those for its console and for special folders."""
+    its_own = ("\\Wine", "\\Console", "Shell Folders")
     return {
         key: values
         for key, values in keys.items()
-        if "ipmps" in key or (values and "\\Wine" not in key and "Shell Folders" not in key)
+        if "ipmps" in key or (values and not any(part in key for part in its_own))
     }
