@@ -60,6 +60,30 @@ def test_an_export_with_other_headers_several_locations_and_a_parent_named_once(
     assert problem.bill == (Component("Frame", "Oak", 2), Component("Frame", "Glue", 1))
 
 
+def test_an_erp_bill_has_rows_for_finished_products_and_for_replaced_components():
+    bom = [
+        ["Assembly ID", "Component ID", "Per assembly qty", "Start date", "End date"],
+        ["Frame", "Oak", 2, "2020-01-01", "9999-12-31"],
+        [None, "Frame", 1, "2020-01-01", None],
+        ["Frame", "Glue", 1, "2020-01-01", "2026-12-31"],
+        ["Frame", "Glue", 3, "2027-06-01", None],
+    ]
+    problem = read(**supplied(bom, Settings=[*NEW, ["Start date", "2027-03-01"]])).problem
+    assert problem.bill == (Component("Frame", "Oak", 2),)
+
+
+def test_totals_are_skipped():
+    clean = supplied(Receipts=RECEIPTS)
+    sums = {name: [*clean[name], ["Total", None, 9]] for name in ("Bill of materials", "Receipts")}
+    sums["Materials"] = [*MATERIALS, ["Total", 127.5]]
+    assert read(**clean | sums).problem == read(**clean).problem
+
+
+def test_stock_that_nothing_takes_beside_a_component_with_no_stock_is_doubted():
+    reading = read(**supplied(with_cell(BILL, "B3", "Adhesive")))
+    assert 'without limit: "Adhesive"' in said(reading.warnings)
+
+
 def test_quantities_are_brought_to_the_unit_of_the_stock():
     stock = with_column(MATERIALS, "Unit", "m", "kg")
     bill = with_cell(with_cell(BILL, "C2", "200 cm"), "C3", "250 g")

@@ -340,6 +340,8 @@ AMOUNT = Field(
     "quantity, usage, outstanding quantity, open quantity",
     "amount, order quantity, ordered quantity",
 )
+VALID_FROM = Field("Valid from", "text", "start date, starting date, effective from")
+VALID_TO = Field("Valid to", "text", "valid until, end date, ending date, effective to")
 MEASURE = Field(
     "Unit", "text", "uom, unit of measure, unit of measure code, unit measure code, base unit"
 )
@@ -575,7 +577,7 @@ BILL = Kind(
         Shown(AMOUNT, "", "number", "How much one unit of the product takes."),
         Shown(STEP, "", "whole", "The step that takes it. Empty: the first."),
     ),
-    extras=(MEASURE,),
+    extras=(MEASURE, VALID_FROM, VALID_TO),
     most_rows=limits.MOST_SUPPLIES,
     by_name=True,
     quantities_of="materials",

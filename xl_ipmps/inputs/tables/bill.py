@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -10,17 +11,27 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 
 from xl_ipmps.inputs.layout import vocabulary as v
-from xl_ipmps.inputs.layout.table import Table
+from xl_ipmps.inputs.layout.table import Table, sound
 from xl_ipmps.inputs.tables.conventions import Conventions
 from xl_ipmps.inputs.tables.names import Names, name_column, open_names
 from xl_ipmps.inputs.tables.quantities import Units, read_quantities
+from xl_ipmps.inputs.values import dates
 from xl_ipmps.inputs.values.numbers import plain_number, rounded
-from xl_ipmps.inputs.values.text import Unreadable, is_dash, listed, name_key, nearest, quoted
+from xl_ipmps.inputs.values.text import (
+    Unreadable,
+    as_text,
+    is_dash,
+    listed,
+    name_key,
+    nearest,
+    quoted,
+)
 from xl_ipmps.plant.errors import InputError
 from xl_ipmps.plant.problem import Problem
 from xl_ipmps.plant.supplies import Component
 from xl_ipmps.scheduling.bill import Bill
 
+_FOR_EVER = re.compile(r"(?i)\b(?:9999|1753|1900|0001)|^null$")  # as ERP systems write no date
 _MOST_COMPARED = 50  # names for which a misspelling is sought, each among all others
 
 
@@ -44,7 +55,6 @@ def read_bill(problem: Problem, table: Table, units: Units, conventions: Convent
 def _rows(
     table: Table, problem: Problem, units: Units, conventions: Conventions
 ) -> dict[int, Component]:
-    """An empty Product repeats the one above."""
     known = [*units.unlimited, *(m.name for m in problem.materials), *problem.product]
     names = Names("component", "Materials", known)
     parents = open_names(table, name_column(table, v.PARENT, names), names)
@@ -57,9 +67,10 @@ def _rows(
         read_quantities(table, v.AMOUNT, conventions),
         table.read(v.STEP, table.values),
     )
-    rows, parent = {}, None
+    parents, rows = _filled_down(table, parents, parts), {}
+    _skip_rows_not_in_force(table, conventions)
     for row in table.rows:
-        parent = parents.get(row, parent)
+        parent = parents.get(row)
         if row not in parts and row not in quantities:
             continue  # a heading
         if parent is None or row not in parts:
@@ -74,6 +85,43 @@ def _rows(
             except Unreadable as fault:
                 table.fault(row, v.AMOUNT, fault.why, fault.remedy)
     return rows
+
+
+def _filled_down(
+    table: Table, parents: Mapping[int, str], parts: Mapping[int, str]
+) -> Mapping[int, str]:
+    """An empty Product repeats the one above, in a table that names each just once.
+
+    In any other, a row with none is how an ERP system lists a finished product.
+    """
+    named = set(parents.values())
+    if len(named) < len(parents):
+        tops = [row for row in table.rows if row not in parents and parts.get(row) in named]
+        table.skip(tops, "the top of a bill")
+        return parents
+    filled, above = {}, None
+    for row in table.rows:
+        if above := parents.get(row, above):
+            filled[row] = above
+    return filled
+
+
+def _skip_rows_not_in_force(table: Table, conventions: Conventions) -> None:
+    """An ERP system keeps replaced components, with the dates between which they were used."""
+    if (calendar := conventions.calendar) is None:
+        return
+    start, out = calendar.start.date(), []
+    for field, is_out in ((v.VALID_FROM, start.__lt__), (v.VALID_TO, start.__gt__)):
+        cells = table.read(field, table.values)
+        order = conventions.order(cells.values())
+        for row, value in cells.items():
+            try:
+                is_open = is_dash(value) or _FOR_EVER.search(as_text(value))
+                if not is_open and is_out(dates.moment(sound(value), order).date()):
+                    out.append(row)
+            except Unreadable as fault:
+                table.fault(row, field, fault.why, fault.remedy)
+    table.skip(out, "not valid on the Start date")
 
 
 def _step(table: Table, row: int, problem: Problem, parent: str) -> int | None:
@@ -138,7 +186,12 @@ def _check_names(
             table.log.leave_out(cell, message, "Correct the name, or add it to Products.")
     if free:
         said = listed(map(quoted, free))
-        table.log.note(table.header.corner, f"Not in Materials, and so without limit: {said}.")
+        message = f"Not in Materials, and so without limit: {said}."
+        if any(m.name not in parts and m.name not in problem.product for m in problem.materials):
+            remedy = "Materials lists others that nothing takes: check that the names agree."
+            table.log.warn(table.header.corner, message, remedy)
+        else:
+            table.log.note(table.header.corner, message)
 
 
 def _without_phantoms(

@@ -14,6 +14,7 @@ from xl_ipmps.inputs.layout.vocabulary import Field
 from xl_ipmps.inputs.log import Log
 from xl_ipmps.inputs.tables.named_rows import name_of
 from xl_ipmps.inputs.values.text import Unreadable, name_key, nearest, quoted
+from xl_ipmps.inputs.values.totals import is_just_total
 
 _MOST_SUGGESTIONS = 25  # each compares a name with all others
 _PADDED = re.compile(r"0*(\d+)(?:\.0+)?")
@@ -87,14 +88,20 @@ def best_name_column(table: Table, field: Field) -> Column:
 
 
 def name_column(table: Table, field: Field, names: Names) -> Column:
-    """Of the columns that could hold a field, use the one that has most of `names`."""
+    """Of the columns that could hold a field, use the one that has most of `names`.
+
+    The rows in which it says Total are skipped.
+    """
 
     def merit(column: Column) -> tuple[bool, bool, int]:
         known = sum(bool(names.find(value)) for value in table.values(column).values())
         is_vague = not table.is_clear(column, field)
         return known * 2 <= len(table.values(column)), is_vague, column.at
 
-    return table.use(field, min(table.candidates(field), key=merit))
+    column = table.use(field, min(table.candidates(field), key=merit))
+    cells = table.values(column).items()
+    table.skip([row for row, x in cells if is_just_total(x) and not names.find(x)], "a total")
+    return column
 
 
 def open_names(table: Table, column: Column, names: Names) -> dict[int, str]:

@@ -138,6 +138,10 @@ def _is_whole_day(table: Table, row: int, begin: Moment | timedelta | None, end:
     if isinstance(value, str):
         return not dates.has_clock_time(value)
     is_that_night = isinstance(begin, datetime) and timedelta() < end - begin < timedelta(days=1)
+    if column and not is_that_night and isinstance(begin, datetime) and begin.time() != time():
+        message = f"To is {quoted(end)}, which was read as the end of that day."
+        remedy = "Add a clock time, such as 00:01, if it ends sooner."
+        table.log.warn(table.cell(row, column), message, remedy, value)
     return not is_that_night
 
 
