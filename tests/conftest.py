@@ -27,6 +27,26 @@ def pytest_sessionstart(session):
         methods.prepare(Run(Problem((), ())))
 
 
+@pytest.fixture(autouse=True)
+def rejected_offers(monkeypatch):
+    """A solve outlives a solver whose plan the checker rejects. A test must not."""
+    from xl_ipmps.plant.checker import CheckError
+    from xl_ipmps.solvers import run
+
+    rejected, verified = [], run.verified
+
+    def recording(problem, plan):
+        try:
+            return verified(problem, plan)
+        except CheckError as fault:
+            rejected.append(fault)
+            raise
+
+    monkeypatch.setattr(run, "verified", recording)
+    yield rejected
+    assert not rejected, f"The checker rejected a solver's plan: {rejected[0]}"
+
+
 @pytest.fixture(scope="session")
 def shared_data():
     """The cases with known answers, which are kept beside the checkout and not in it."""

@@ -53,7 +53,7 @@ def minutes_for(mode: Mode, units: float, left: float) -> float:
     """The minutes from the start of a run of `left` units until the first `units` have left."""
     if mode.load_size == 0:
         return units * mode.time
-    loads = (units + mode.load_size - 1) // mode.load_size
+    loads = (units - 1) // mode.load_size + 1
     return loads * mode.load_time + min(loads * mode.load_size, left) * mode.time
 
 

@@ -164,7 +164,7 @@ def _result(run: Run, reason: StopReason, formulation: Formulation) -> Plan:
     run = run.snapshot()
     best = run.best
     if best is None:
-        from xl_ipmps.solvers.shortfall import explain
+        from xl_ipmps.solvers.infeasibility import explain
 
         raise NoPlanError(explain(run.problem, run.proved, formulation), run.proved)
     bound = best.profit if run.most_profitable else run.bound

@@ -17,6 +17,7 @@ from xl_ipmps.solvers.milp import check_formulation, solve_milp
 from xl_ipmps.solvers.milp.size import pairs
 from xl_ipmps.solvers.quick import carried_over, first_plan
 from xl_ipmps.solvers.run import Run
+from xl_ipmps.solvers.timing import solution_from
 
 if TYPE_CHECKING:
     from xl_ipmps.solvers.conventional import Mix
@@ -55,7 +56,7 @@ def prepare(run: Run) -> None:
 def carry_out(run: Run, request: Request) -> None:
     """Work on `run` until it is over or the work limit is spent."""
     check_formulation(run.problem, request.formulation)
-    if features_of(run.problem):
+    if features_of(run.problem) and request.formulation == "corrected":
         offer_start(run, request.start or ())
         run.offer(
             construction.filled(run.instance, construction.dispatched(run.instance), run.over)
@@ -66,6 +67,8 @@ def carry_out(run: Run, request: Request) -> None:
         earned = sum(gain * line.most for gain, line in zip(gains, shop.lines, strict=True))
         run.tighten(run.instance.base + earned)
         run.conventional_bound, run.opened = run.bound, True
+        if request.method == "milp":
+            solve_milp(run, node_limit=request.work_limit)
         return
     start = _decisions(run, request.start)
     mix = _open(run, request, start)
@@ -94,11 +97,11 @@ def _decisions(run: Run, start: Start | None) -> Decisions | None:
 def _open(run: Run, request: Request, start: Decisions | None) -> Mix:
     """Put in a plan and a bound at once, whatever the limits."""
     from xl_ipmps.solvers.conventional import conventional_mix
-    from xl_ipmps.solvers.refit import shrunk
+    from xl_ipmps.solvers.repair import shrunk
 
     repeatable = request.work_limit is not None
     if request.formulation == "corrected":
-        if start and not run.offer(start) and (cut := shrunk(run.problem, start)):
+        if start and (cut := shrunk(run.instance, solution_from(run.problem, start))):
             run.offer(cut)
         enough = time.monotonic() + (math.inf if repeatable else max(0.05, run.remaining() / 20))
         if quick := first_plan(run.problem, lambda: time.monotonic() > enough):

@@ -1,13 +1,13 @@
-"""When a task can hold its machine at all, given its product's dates and the rest of its route."""
+"""When an op can hold its machine at all, given its dates and the rest of its route."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from xl_ipmps.plant.problem import Alternative, Problem, Product
-from xl_ipmps.solvers.limits import earliest_starts, least_quantity, least_setup
-from xl_ipmps.solvers.timing import deadline
+from xl_ipmps.scheduling.records import NEVER
+from xl_ipmps.scheduling.timing import minutes_for
+from xl_ipmps.solvers.limits import Limits
 
 _MOST_EDGES = 6
 
@@ -19,30 +19,28 @@ class Window(NamedTuple):
     closes: float
 
 
-def smallest_batch(product: Product) -> int:
-    """No process batch that is made is smaller."""
-    return 1 if product.batches > 1 else max(least_quantity(product), product.lot_multiple)
+def windows(limits: Limits, j: int) -> dict[int, dict[int, Window]]:
+    """By op that job `j` may have, the modes that could be in time.
 
-
-def windows(problem: Problem, product: Product) -> dict[int, dict[Alternative, Window]]:
-    """By step, the alternatives that could be in time. `smallest_batch` must be able to flow."""
-    size = smallest_batch(product)
-    moving = min(size, product.transfer_batch)
-    starts = earliest_starts(problem, product, size)
-    needed_by = dict.fromkeys(starts, problem.horizon)
-    found = {}
-    for step in reversed(product.route):
-        found[step.number] = {
-            way: Window(
-                start - least_setup(problem, product, way),
-                min(needed_by[step.number], deadline(problem, product, way.resource)),
-            )
-            for way, start in starts[step.number].items()
-        }
-        last = max(w.closes - way.time_per_unit * moving for way, w in found[step.number].items())
-        for feeder in step.after:
-            needed_by[feeder] = min(needed_by[feeder], max(last, 0.0))
-    return found
+    The job's smallest size must fit, and the axis must not run by the clock.
+    """
+    shop, earliest = limits.shop, limits.earliest(j, limits.smallest(j))
+    line, ops = shop.lines[shop.jobs[j].line], limits.sized(j, limits.largest(j))
+    needed_by = dict.fromkeys(ops, line.due if line.strict else NEVER)
+    found: dict[int, dict[int, Window]] = {}
+    for v, op in reversed(ops.items()):
+        alike, options = limits.alike(op), earliest.get(v, [])
+        opens = {o.mode: o.start - o.setup for o in options} or dict.fromkeys(alike, limits.now)
+        moving = min(options[0].left, op.transfer_batch) if options else 1.0
+        found[v], last = {}, 0.0
+        for m, begins in opens.items():
+            mode = shop.modes[m]
+            closes = max(0.0, min(needed_by[v] - mode.move, mode.deadline, op.deadline))
+            found[v] |= dict.fromkeys(alike[m], Window(begins, closes))
+            last = max(last, closes - minutes_for(mode, moving, moving))
+        for u in needed_by.keys() & shop.links[op.feeders : op.consumers]:
+            needed_by[u] = min(needed_by[u], last)
+    return dict(reversed(found.items()))
 
 
 def crowded_spans(tasks: Sequence[Window]) -> Iterator[tuple[Window, list[int]]]:
@@ -50,7 +48,7 @@ def crowded_spans(tasks: Sequence[Window]) -> Iterator[tuple[Window, list[int]]]
     for opens in _edges(sorted(task.opens for task in tasks)):
         for closes in _edges(sorted((task.closes for task in tasks), reverse=True)):
             inside = [n for n, t in enumerate(tasks) if opens <= t.opens and t.closes <= closes]
-            if len(inside) > 1 or len(inside) == len(tasks):
+            if closes < NEVER and (len(inside) > 1 or len(inside) == len(tasks)):
                 yield Window(opens, max(opens, closes)), inside
 
 

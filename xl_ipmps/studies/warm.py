@@ -13,12 +13,15 @@ from dataclasses import replace
 
 from xl_ipmps.plant.plan import Plan
 from xl_ipmps.plant.problem import Problem
+from xl_ipmps.scheduling.instance import instance_of
+from xl_ipmps.scheduling.planning import plan_of
 from xl_ipmps.solvers import search
 from xl_ipmps.solvers.conventional import conventional_mix
 from xl_ipmps.solvers.decisions import Decisions
 from xl_ipmps.solvers.quick import carried_over
-from xl_ipmps.solvers.refit import refit
+from xl_ipmps.solvers.repair import resized
 from xl_ipmps.solvers.run import Run
+from xl_ipmps.solvers.timing import solution_from
 from xl_ipmps.studies.carry import with_bound
 from xl_ipmps.studies.effort import Effort, is_small
 
@@ -30,7 +33,9 @@ def fitted(problem: Problem, orders: Decisions, effort: Effort) -> Decisions | N
     """Good quantities for much the same machine orders; None where the minimums do not fit."""
     if is_small(problem) or not effort.may_search():
         seconds = max(LEAST_REFIT_SECONDS, effort.left(0.2))
-        return refit(problem, orders, seconds, effort.node_limit)
+        instance = instance_of(problem)
+        found = resized(instance, solution_from(problem, orders), seconds, effort.node_limit)
+        return Decisions.of(plan_of(instance, found)[0].operations) if found else None
     return _first_step(problem, orders, effort)
 
 

@@ -15,7 +15,7 @@ from xl_ipmps.solvers.conventional import conventional_mix
 from xl_ipmps.solvers.run import Run
 
 
-def rent_bound(problem, work=20):
+def lagrangian_bound(problem, work=20):
     run = Run(problem)
     bounds.tighten(run, node_limit=work)
     return run.bound
@@ -24,7 +24,7 @@ def rent_bound(problem, work=20):
 def assert_valid(problem, best):
     if best is not None:
         assert best <= bounds.quick_bound(problem) < math.inf
-        assert best <= rent_bound(problem) < math.inf
+        assert best <= lagrangian_bound(problem) < math.inf
 
 
 @pytest.mark.parametrize("feature", FEATURES)
@@ -75,27 +75,27 @@ def test_the_quick_bound_sees_heads_tails_and_dates():
     )
 
 
-def test_rents_see_a_ramp_up_that_grows_with_the_batch():
+def test_multipliers_see_a_ramp_up_that_grows_with_the_batch():
     """Whole batches move, so sizes a then b take a + max(a, b) + b minutes: 30 each at best."""
     products = [product(n, 1, 100, ("Saw", 1), ("Mill", 1), transfer_batch=100) for n in "AB"]
     problem = plant(90, *products)
     assert bounds.quick_bound(problem) > 88
-    assert 60 <= rent_bound(problem, work=200) <= 63
+    assert 60 <= lagrangian_bound(problem, work=200) <= 63
 
 
-def test_rents_close_most_of_the_gap_on_a_small_flow_line():
+def test_multipliers_close_most_of_the_gap_on_a_small_flow_line():
     problem = from_name("flow-6x5")
-    assert rent_bound(problem, work=200) < 0.98 * conventional_mix(problem, 60).bound
+    assert lagrangian_bound(problem, work=200) < 0.98 * conventional_mix(problem, 60).bound
 
 
 def test_minimums_that_cannot_flow_are_proved_impossible():
     problem = plant(10, product("A", 1, 9, ("Saw", 2), ("Mill", 2), transfer_batch=4, minimum=4))
-    assert bounds.quick_bound(problem) == rent_bound(problem) == -math.inf
+    assert bounds.quick_bound(problem) == lagrangian_bound(problem) == -math.inf
 
 
 def test_a_work_limit_gives_the_same_bound():
     problem = from_name("real-20x10")
-    assert rent_bound(problem, work=100) == rent_bound(problem, work=100) < math.inf
+    assert lagrangian_bound(problem, work=100) == lagrangian_bound(problem, work=100) < math.inf
 
 
 def test_a_run_that_is_over_is_left_alone():

@@ -10,7 +10,7 @@ import pytest
 from benchmarks.generator import from_name
 from tests.support.brute_force import best_profit, optimum
 from tests.support.plants import REAL_FEATURES, plant, product, random_features, random_plant
-from xl_ipmps.solvers.decisions import Decisions
+from xl_ipmps.scheduling.solution import solution_of
 from xl_ipmps.solvers.linear.highs import solve
 from xl_ipmps.solvers.milp import solve_milp
 from xl_ipmps.solvers.milp.model import Model
@@ -50,7 +50,7 @@ def test_it_stops_at_its_first_plan_when_told_to():
 
 def test_a_fault_in_a_callback_reaches_the_caller():
     class Broken(Run):
-        def offer(self, decisions):
+        def offer(self, solution):
             raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
@@ -82,10 +82,10 @@ def test_a_plan_from_elsewhere_is_a_solution_of_the_model(seed):
         for placed in optimum(problem).plan.operations
     ]
     run = Run(problem)
-    assert run.offer(Decisions.of(swapped))
+    assert run.offer(solution_of(run.instance, swapped))
     model = Model(problem, "corrected")
     assert model.build(lambda: False)
-    outcome = solve(model.program, fixed=columns_of(model, run.best.operations))
+    outcome = solve(model.program, fixed=columns_of(model, run.solution))
     assert outcome.bound == pytest.approx(run.profit)
 
 
@@ -99,7 +99,7 @@ def test_choosing_a_method_loads_nothing_heavy():
     code = (
         "import sys, xl_ipmps.solvers.milp.size, xl_ipmps.solvers.bounds\n"
         "assert not {'pyomo', 'highspy', 'numba'} & set(sys.modules)\n"
-        "import xl_ipmps.solvers.conventional, xl_ipmps.solvers.refit\n"
+        "import xl_ipmps.solvers.conventional, xl_ipmps.solvers.repair\n"
         "assert not {'pyomo', 'numba'} & set(sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

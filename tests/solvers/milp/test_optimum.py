@@ -20,16 +20,16 @@ from tests.support.plants import (
 from tests.support.replay import replay
 from xl_ipmps.inputs.reader import read_grids
 from xl_ipmps.inputs.rows import grid_from_rows
+from xl_ipmps.solvers.construction import dispatched, filled
 from xl_ipmps.solvers.conventional import conventional_mix
 from xl_ipmps.solvers.milp import sizes_apart, solve_milp, solving
-from xl_ipmps.solvers.quick import first_plan
 from xl_ipmps.solvers.run import Run
 
 
 def solved(problem, warm=False):
     run = Run(problem)
-    if warm and (start := first_plan(problem)):
-        run.offer(start)
+    if warm:
+        run.offer(filled(run.instance, dispatched(run.instance), lambda: False))
     solve_milp(run)
     return run
 

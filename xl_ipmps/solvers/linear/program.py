@@ -32,6 +32,12 @@ class Program:
         self.whole.append(whole)
         return len(self.gains) - 1
 
+    def maximise(self, offset: float, terms: Terms) -> None:
+        """Replace the objective."""
+        self.offset, self.gains = offset, [0.0] * len(self.gains)
+        for column, gain in terms:
+            self.gains[column] += gain
+
     def row(
         self,
         terms: Iterable[tuple[int, float]],

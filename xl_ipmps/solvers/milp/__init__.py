@@ -5,13 +5,13 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING
 
-from xl_ipmps.solvers.milp.formulations import check_formulation
+from xl_ipmps.solvers.milp.formulations import SUPPORTS, check_formulation, check_milp, supports
 
 if TYPE_CHECKING:
     from xl_ipmps.plant.plan import Formulation
     from xl_ipmps.solvers.run import Run
 
-__all__ = ["check_formulation", "solve_milp"]
+__all__ = ["SUPPORTS", "check_formulation", "check_milp", "solve_milp", "supports"]
 
 
 def solve_milp(
@@ -22,10 +22,13 @@ def solve_milp(
 ) -> None:
     """Offer `run` each better plan and each tighter bound, until it is over or a limit is met.
 
+    It makes the lateness least, then the profit most and then, where that is part of the proof or
+    the run is `finishing`, the finish earliest. Raises InputError for a plant that it cannot model.
+
     The corrected model starts from the run's best plan. The published one accepts fewer plans,
     so nothing else may offer any to its run: it makes a start of its own.
     """
-    check_formulation(run.problem, formulation)
+    check_milp(run.problem, formulation)
     if not run.over():
         from xl_ipmps.solvers.milp.solving import Solve  # loads Pyomo
 

@@ -8,6 +8,36 @@ from typing import get_args
 from xl_ipmps.plant.errors import Finding, InputError
 from xl_ipmps.plant.plan import Formulation
 from xl_ipmps.plant.problem import Problem, Product
+from xl_ipmps.scheduling.features import Feature, unsupported
+from xl_ipmps.scheduling.instance import instance_of
+
+SUPPORTS = frozenset(
+    {
+        Feature.ORDERS,
+        Feature.DUE_DATES,
+        Feature.ROUTES,
+        Feature.FORBIDDEN,
+        Feature.INSTANT_STEPS,
+        Feature.HORIZON,
+        Feature.BUDGETS,
+        Feature.NO_DEADLINE,
+        Feature.MOVE_TIME,
+        Feature.EFFICIENCY,
+        Feature.SCRAP,
+        Feature.LOADS,
+        Feature.ON_HAND,
+        Feature.MATERIALS,
+        Feature.RECEIPTS,
+        Feature.SUB_ASSEMBLIES,
+        Feature.CREWS,
+        Feature.SETTERS,
+        Feature.NOW,
+        Feature.PROGRESS,
+        Feature.PINS,
+    }
+)
+"""Loads only where the size of the batch is given."""
+_PAPER_SUPPORTS = frozenset({Feature.INSTANT_STEPS})
 
 
 def _revisits(product: Product) -> bool:
@@ -25,6 +55,33 @@ _BEYOND_THE_PAPER: dict[str, Callable[[Product], bool]] = {
     "Batches": lambda p: p.batches > 1,
     "Buy price": lambda p: p.buy_price is not None,
 }
+
+
+def supports(problem: Problem) -> bool:
+    """Whether the corrected MILP models `problem` exactly, so that it can prove a plan optimal."""
+    return not _lacking(problem) and instance_of(problem).complete
+
+
+def check_milp(problem: Problem, formulation: str = "corrected") -> None:
+    """Raise InputError, naming each feature, where the MILP cannot describe `problem`."""
+    check_formulation(problem, formulation)
+    if lacking := _lacking(problem):
+        remedy = "The default method, auto, plans with them."
+        raise InputError(Finding(f"The MILP cannot model {what}.", remedy) for what in lacking)
+
+
+def _lacking(problem: Problem) -> list[str]:
+    if features := unsupported(problem, SUPPORTS):
+        return list(features)
+    instance = instance_of(problem)
+    shop = instance.shop
+    for op in shop.ops if any(mode.load_size for mode in shop.modes) else ():
+        line = shop.lines[number := shop.jobs[op.job].line]
+        given = shop.jobs[line.jobs_end - 1].batch == 1 and max(line.least, line.lot) >= line.most
+        if not given and any(mode.load_size for mode in shop.modes[op.modes : op.modes_end]):
+            name = instance.sales[number].name
+            return [f"loads in batches whose size is free, such as those of {name}"]
+    return []
 
 
 def check_formulation(problem: Problem, formulation: str) -> None:
@@ -45,10 +102,11 @@ def _refusals(problem: Problem) -> Iterator[Finding]:
     users["Changeovers"] = list(dict.fromkeys(c.resource for c in problem.changeovers))
     if problem.calendar is not None:
         users["calendar"] = ["Start date"]
+    remedy = "Use the corrected formulation, which is the default."
     for feature, names in users.items():
         if names:
             others = f" and {len(names) - 1} more" if names[1:] else ""
-            yield Finding(
-                f"The paper formulation has no {feature} (used by {names[0]}{others}).",
-                "Use the corrected formulation, which is the default.",
-            )
+            message = f"The paper formulation has no {feature} (used by {names[0]}{others})."
+            yield Finding(message, remedy)
+    for beyond in unsupported(problem, _PAPER_SUPPORTS):
+        yield Finding(f"The paper formulation cannot model {beyond}.", remedy)

@@ -11,8 +11,8 @@ from pyomo.repn.standard_repn import generate_standard_repn
 from xl_ipmps.plant.plan import Formulation
 from xl_ipmps.plant.problem import Problem
 from xl_ipmps.solvers.linear.program import Program, Terms
-from xl_ipmps.solvers.milp import machines, quantities, routes
-from xl_ipmps.solvers.milp.gates import leaders
+from xl_ipmps.solvers.milp import machines, objectives, quantities, routes, supplies
+from xl_ipmps.solvers.milp.dominance import leaders
 from xl_ipmps.solvers.milp.layout import Layout
 from xl_ipmps.solvers.milp.variables import Linear, Variables
 
@@ -23,27 +23,31 @@ FAMILIES: dict[Formulation, tuple[Family, ...]] = {
     "corrected": (
         quantities.demand,
         quantities.made_or_not,
+        quantities.one_route,
+        quantities.units_left,
+        quantities.one_mode,
         quantities.moving_batch,
-        quantities.one_machine,
         quantities.twins_in_order,
         routes.release,
         quantities.batches_in_order,
-        routes.waiting_time,
         routes.precedence,
         routes.capacity,
         machines.either_order,
+        machines.running_first,
         machines.triangle_cuts,
         machines.setups,
         machines.no_overlap,
         machines.no_circles,
+        machines.budgets,
         machines.load_cuts,
+        supplies.setters,
+        supplies.materials,
+        objectives.minutes_late,
     ),
     "paper": (
         quantities.demand,
         quantities.published_batches,
-        quantities.one_machine,
         routes.release,
-        routes.waiting_time,
         routes.precedence,
         routes.capacity,
         machines.either_order,
@@ -55,17 +59,19 @@ FAMILIES: dict[Formulation, tuple[Family, ...]] = {
 
 
 class Model:
-    """A Pyomo model, `variables.model`, and the same as a `program`.
+    """A Pyomo model, `variables.model`, and the same as a `program`. Both maximise net profit.
 
-    Pyomo's own interfaces to HiGHS redirect the whole process's output while they solve, which
-    is not safe beside other threads.
+    `with_finish` adds a variable for the end of all work. Pyomo's own interfaces to HiGHS redirect
+    the whole process's output while they solve, which is not safe beside other threads.
     """
 
-    def __init__(self, problem: Problem, formulation: Formulation) -> None:
+    def __init__(
+        self, problem: Problem, formulation: Formulation, with_finish: bool = False
+    ) -> None:
         self.layout = Layout(problem, published=formulation == "paper")
         self.variables = Variables(self.layout)
         self.program = Program()
-        self._families = FAMILIES[formulation]
+        self._families = FAMILIES[formulation] + (objectives.finish,) * with_finish
         self._columns: dict[int, int] = {}
 
     def build(self, over: Callable[[], bool]) -> bool:
@@ -80,19 +86,19 @@ class Model:
 
     def _building(self) -> Iterator[None]:
         """Yields after each small piece of work."""
-        for product in self.layout.problem.products:
-            self.layout.add(product)
-            yield
-        self.layout.place()
+        yield from self.layout.building()
         if not self.layout.published:
             self.variables.leader = leaders(self.layout)
         model = self.variables.model
         for family in self._families:
             model.add_component(f"{family.__name__}_rule", constraints := ConstraintList())
             for constraint in family(self.variables):
-                constraints.add(constraint)
+                if constraint is False:
+                    constraints.add(self.variables.binary("impossible", family.__name__) >= 2)
+                elif constraint is not True:
+                    constraints.add(constraint)
                 yield
-        model.net_profit = Objective(expr=quantities.net_profit(self.variables), sense=maximize)
+        model.net_profit = Objective(expr=objectives.net_profit(self.variables), sense=maximize)
         yield from self._exporting()
 
     def _exporting(self) -> Iterator[None]:
@@ -101,9 +107,7 @@ class Model:
             column = program.column(*variable.bounds, whole=variable.is_integer())
             self._columns[id(variable)] = column
             yield
-        program.offset, terms = self.linear(model.net_profit.expr)
-        for column, gain in terms:
-            program.gains[column] = gain
+        program.maximise(*self.linear(model.net_profit.expr))
         for family in self._families:
             for constraint in getattr(model, f"{family.__name__}_rule").values():
                 least, body, most = constraint.to_bounded_expression(evaluate_bounds=True)

@@ -1,7 +1,7 @@
-"""Programs in which sizes may be fractions, so that HiGHS branches on orders alone.
+"""Programs in which sizes may be fractions, so that HiGHS branches on sequences alone.
 
 HiGHS has no branching priorities. Left to itself it splits sizes early, and repeats the search
-for orders under each split. With fractions it is many times quicker, and the bound nearly as low.
+for sequences under each split. Fractions are many times quicker, and the bound is nearly as low.
 """
 
 from __future__ import annotations
@@ -31,10 +31,9 @@ def in_fractions(program: Program) -> Program:
     return loose
 
 
-def extreme(program: Program, column: int, sign: int, profit: float) -> Program:
-    """Maximises `sign` times `column`, in fractions, over the solutions that earn `profit`."""
+def extreme(program: Program, column: int, sign: int, least: float) -> Program:
+    """Maximises `sign` times `column`, in fractions, over the solutions worth at `least`."""
     probe = in_fractions(program)
-    probe.row(enumerate(program.gains), least=profit - program.offset)
-    probe.offset, probe.gains = 0.0, [0.0] * len(program.gains)
-    probe.gains[column] = sign
+    probe.row(enumerate(program.gains), least=least - program.offset)
+    probe.maximise(0.0, [(column, sign)])
     return probe

@@ -11,17 +11,19 @@ from itertools import product
 import numpy as np
 
 from xl_ipmps.plant.plan import Formulation
+from xl_ipmps.solvers.construction import dispatched, filled
 from xl_ipmps.solvers.linear.highs import PRECISION, Listener, Options, Outcome, solve
 from xl_ipmps.solvers.linear.program import Program
 from xl_ipmps.solvers.linear.scaling import Vector
+from xl_ipmps.solvers.milp.goals import Goal, goals, needs_finish
 from xl_ipmps.solvers.milp.model import Model
 from xl_ipmps.solvers.milp.sizes_apart import extreme, in_fractions, wide_columns
-from xl_ipmps.solvers.milp.translation import columns_of, decisions_of, published_orders
-from xl_ipmps.solvers.quick import first_plan
-from xl_ipmps.solvers.refit import refit, shrunk
+from xl_ipmps.solvers.milp.translation import columns_of, published_sequences, solution_in
+from xl_ipmps.solvers.repair import resized, shrunk
 from xl_ipmps.solvers.run import Run
-from xl_ipmps.solvers.timing import earliest_operations
 
+_MINUTES = 1e-5
+"""By how much HiGHS's tolerances may move the end of a step, in a horizon of up to 10,000."""
 _REPAIR_NODES = 50
 _DIRECT_NODES = 1500
 _TOLERANCES = (1e-6, 1e-8)
@@ -41,26 +43,37 @@ _FOR_PROOFS: Options = {
 
 
 class Solve(Listener):
-    """Builds the model and lets HiGHS trade plans and bounds with the run."""
+    """Builds the model and lets HiGHS trade plans and bounds with the run, one goal at a time."""
+
+    _goal: Goal
 
     def __init__(
         self, run: Run, formulation: Formulation, seconds: float, node_limit: int | None
     ) -> None:
         self._run = run
-        self._model = Model(run.problem, formulation)
+        self._model = Model(run.problem, formulation, needs_finish(run))
         self._deadline = time.monotonic() + min(seconds, run.remaining())
         self._nodes = sys.maxsize if node_limit is None else node_limit
         self._known = -math.inf
 
     def complete(self) -> None:
-        """Solve until the run is over, a limit is met, or HiGHS has nothing more to say.
-
-        A small model that resists a short try is solved with sizes in fractions, which narrows
-        their ranges for the exact solve.
-        """
-        if not self._model.build(self.over):
+        """Solve until the run is over, a limit is met, or HiGHS has nothing more to say."""
+        if not self._model.build(self._stopped):
             return
         program = self._model.program
+        for goal in goals(self._run, self._model.variables):
+            self._goal = goal
+            program.maximise(*self._model.linear(self._goal.expression))
+            if not self.over():
+                self._pursue(program)
+            if (best := self._goal.best()) == -math.inf or self._stopped():
+                return
+            terms = ((column, gain) for column, gain in enumerate(program.gains) if gain)
+            program.row(terms, least=best - program.offset - self._doubt(best) / 10)
+
+    def _pursue(self, program: Program) -> None:
+        """A small model that resists a short try is solved with sizes in fractions, which narrows
+        their ranges for the exact solve."""
         start = self._published_start() if self._model.layout.published else None
         if wide_columns(program) and len(program.gains) <= _FEW_COLUMNS:
             direct = self._solve(program, _DIRECT_NODES, start)
@@ -77,12 +90,12 @@ class Solve(Listener):
 
     def _narrow(self, program: Program) -> None:
         """Cut each size's range to what plans as good as the best one need."""
-        profit = self._run.profit - 1e3 * self._doubt(self._run.profit)
+        best = self._goal.best() - 1e3 * self._doubt(self._goal.best())
         for column, sign in product(wide_columns(program), (-1, 1)):
-            if profit == -math.inf or self._nodes <= 0 or self.over():
+            if best == -math.inf or self._nodes <= 0 or self.over():
                 return
             outcome = solve(
-                extreme(program, column, sign, profit),
+                extreme(program, column, sign, best),
                 self._seconds(),
                 self._nodes,
                 listener=_Stop(self),
@@ -113,54 +126,63 @@ class Solve(Listener):
         self._nodes -= outcome.nodes + 1
         if outcome.values is not None:
             self.improved(outcome.values)
-            self._refit(outcome.values, outcome.bound)
-        doubt = self._doubt(outcome.bound)
-        reached = outcome.finished and abs(outcome.bound - self._run.profit) <= doubt
-        self.bounded(self._run.profit if reached else outcome.bound + doubt)
+            self._repair(outcome.values, outcome.bound)
+        best, doubt = self._goal.best(), self._doubt(outcome.bound)
+        reached = outcome.finished and abs(outcome.bound - best) <= doubt
+        self._prove(best if reached else outcome.bound + doubt)
         return outcome
 
-    def over(self) -> bool:
+    def _stopped(self) -> bool:
         return self._run.over() or time.monotonic() >= self._deadline
 
+    def over(self) -> bool:
+        return self._stopped() or self._goal.met()
+
     def bounded(self, bound: float) -> None:
+        self._prove(bound + self._doubt(bound) * bool(self._goal.per_minute))
+
+    def _prove(self, bound: float) -> None:
         # A bound below a checked plan is a numerical failure, and proves nothing.
-        if bound >= self._run.profit:
-            self._run.tighten(bound)
+        if bound >= self._goal.best() and self._run.instance.complete:
+            (self._goal.bounded if bound > -math.inf else self._run.tighten)(bound)
 
     def improved(self, values: Vector) -> None:
         if self._model.layout.published and (values := self._without_leaks(values)).size == 0:
             return
-        problem, decisions = self._run.problem, decisions_of(self._model, values)
-        promised = problem.profit(decisions.quantities)
+        program = self._model.program
+        promised = program.offset + float(np.dot(program.gains, values))
         self._known = max(self._known, promised)
-        if promised > self._run.profit and (fitting := shrunk(problem, decisions)):
+        found = solution_in(self._model, values) if promised > self._goal.best() else None
+        if fitting := found and shrunk(self._run.instance, found):
             self._run.offer(fitting)
 
     def suggestion(self) -> Vector | None:
-        best = self._run.best
-        if best is None or best.profit <= self._known or self._model.layout.published:
+        solution, best = self._run.solution, self._goal.best()
+        if solution is None or best <= self._known + self._doubt(best):
             return None
-        self._known = best.profit
-        return self._completed(columns_of(self._model, best.operations))
+        self._known = best
+        if self._model.layout.published:
+            return None
+        return self._completed(columns_of(self._model, solution))
 
     def _published_start(self) -> Vector | None:
-        quick = first_plan(self._run.problem, self.over)
-        operations = earliest_operations(self._run.problem, quick) if quick else ()
-        values = self._completed(published_orders(self._model, operations))
+        instance = self._model.layout.instance
+        quick = filled(instance, dispatched(instance), self.over)
+        values = self._completed(published_sequences(self._model, quick))
         if values is not None:
             self.improved(values)
         return values
 
     def _without_leaks(self, values: Vector) -> Vector:
-        """A solution whose orders are exactly 0 or 1, so that no big M bought time; or nothing.
+        """A solution whose sequences are exactly 0 or 1, so that no big M bought time; or nothing.
 
         The checker knows only the corrected rules, so it would not notice.
         """
         terms = (self._model.linear(before)[1] for before in self._model.variables.before.values())
-        orders = {column: round(values[column]) for each in terms for column, _ in each}
-        if all(abs(values[column] - value) < 1e-12 for column, value in orders.items()):
+        ahead = {column: round(values[column]) for each in terms for column, _ in each}
+        if all(abs(values[column] - value) < 1e-12 for column, value in ahead.items()):
             return values
-        exact = self._completed(orders)
+        exact = self._completed(ahead)
         return np.zeros(0) if exact is None else exact
 
     def _completed(self, fixed: Mapping[int, float]) -> Vector | None:
@@ -169,17 +191,22 @@ class Solve(Listener):
         stop = _Stop(self)
         return solve(program, self._seconds(), _REPAIR_NODES, fixed=fixed, listener=stop).values
 
-    def _refit(self, values: Vector, bound: float) -> None:
+    def _repair(self, values: Vector, bound: float) -> None:
         """Win back what rounding down, or a tolerance, has cost a solution."""
-        profit = self._run.profit
-        if bound > profit + self._doubt(profit) and not self._model.layout.published:
-            decisions = decisions_of(self._model, values)
-            if fitting := refit(self._run.problem, decisions, self._seconds(), _REPAIR_NODES):
+        best = self._goal.best()
+        if bound > best + self._doubt(best) and not self._model.layout.published:
+            found = solution_in(self._model, values)
+            if fitting := found and resized(
+                self._run.instance, found, self._seconds(), _REPAIR_NODES
+            ):
                 self._run.offer(fitting)
 
-    def _doubt(self, profit: float) -> float:
-        earned = abs(profit - self._model.program.offset)
-        return PRECISION * earned + 1e-9 if math.isfinite(earned) else 0.0
+    def _doubt(self, value: float) -> float:
+        """How far from `value` HiGHS's arithmetic may be."""
+        earned = abs(value - self._model.program.offset)
+        minutes = _MINUTES * max(1.0, self._model.layout.horizon / 1e4)
+        doubt = PRECISION * earned + 1e-9 + minutes * self._goal.per_minute
+        return doubt if math.isfinite(earned) else 0.0
 
     def _seconds(self) -> float:
         return max(0.0, self._deadline - time.monotonic())

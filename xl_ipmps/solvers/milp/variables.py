@@ -4,68 +4,101 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
-from pyomo.core import ConcreteModel, Integers, Reals, VarList, quicksum
+from pyomo.core import Any as AnyIndex
+from pyomo.core import ConcreteModel, Integers, Reals, Var, quicksum
 
-from xl_ipmps.solvers.decisions import Machine
-from xl_ipmps.solvers.milp.layout import Batch, Job, Layout
+from xl_ipmps.scheduling.linear import ALL
+from xl_ipmps.scheduling.timing import minutes_for
+from xl_ipmps.solvers.milp.layout import Layout, Node
 
 Linear: TypeAlias = Any
 """A Pyomo variable, a linear expression of them, or a plain number."""
 
 
-class Variables:
-    """The paper's Q is `size`, S is `start`, I is `wait` and Y is `before`.
+class Amount(NamedTuple):
+    """`units` are from `least` to `most` if `made` is 1, and otherwise 0."""
 
-    A batch that is not made has size 0 and sits at time 0, where it is in nobody's way.
-    `on`, `share` and `moving_share` are a job's `made`, `size` and `moving` on each machine.
-    A job with a `leader` takes that job's place in line (see `gates`).
+    units: Linear
+    made: Linear
+    least: float
+    most: float
+
+
+class Variables:
+    """The paper's Q is `size`, S is `start` and Y is `before`.
+
+    A node that is not made has no units and sits at time 0, where it is in nobody's way. `left` is
+    what a node makes. By mode, `on` is whether it is made there, and `units[node, n]` the smaller
+    of n and what it makes there. `sets_up` is whether its set-up there takes any time. A node with
+    a `leader` takes that node's place in line (see `dominance`). `turns` is `before` for a setter.
     """
 
     def __init__(self, layout: Layout) -> None:
-        self.layout = layout
-        self.leader: dict[Job, Job] = {}
+        self.layout, self.shop = layout, layout.shop
+        self.leader: dict[Node, Node] = {}
         self.model = ConcreteModel("IPMPS")
-        self.lots: dict[str, Linear] = {}
-        self.size: dict[Batch, Linear] = {}
-        self.made: dict[Batch, Linear] = {}
-        self.moving: dict[Batch, Linear] = {}
-        self.on: dict[Job, dict[Machine, Linear]] = {}
-        self.share: dict[Job, dict[Machine, Linear]] = {}
-        self.moving_share: dict[Job, dict[Machine, Linear]] = {}
-        self.start: dict[Job, Linear] = {}
-        self.setup: dict[Job, dict[Machine, Linear]] = defaultdict(dict)
-        self.wait: dict[tuple[Job, Job], Linear] = {}
-        self.before: dict[tuple[Job, Job], Linear] = {}
+        self.size: dict[int, Linear] = {}
+        self.made: dict[int, Linear] = {}
+        self.left: dict[Node, Amount] = {}
+        self.on: dict[Node, dict[int, Linear]] = {}
+        self.units: dict[tuple[Node, float], dict[int, Linear]] = {}
+        self.start: dict[Node, Linear] = {}
+        self.setup: dict[Node, dict[int, Linear]] = defaultdict(dict)
+        self.sets_up: dict[Node, dict[int, Linear]] = defaultdict(dict)
+        self.before: dict[tuple[Node, Node], Linear] = {}
+        self.turns: dict[tuple[Node, Node], Linear] = {}
+        self.late: dict[int, Linear] = {}
+        self.finish: Linear = None
 
-    def new(self, name: str, lower: float, upper: float, *, whole: bool = False) -> Linear:
-        """One more variable in the model's list `name`."""
-        if not hasattr(self.model, name):
-            self.model.add_component(name, VarList(domain=Integers if whole else Reals))
-        variable = getattr(self.model, name).add()
+    def new(
+        self, kind: str, names: Iterable[str], lower: float, upper: float, *, whole: bool = False
+    ) -> Linear:
+        """One more of the model's variables `kind`, indexed by `names`."""
+        if not hasattr(self.model, kind):
+            domain = Integers if whole else Reals
+            self.model.add_component(kind, Var(AnyIndex, domain=domain, dense=False))
+        variables, index = getattr(self.model, kind), ",".join(names)
+        if index in variables._data:
+            index += f",{len(variables)}"
+        variable = variables[index]
         variable.bounds = lower, upper
         return variable
 
-    def binary(self, name: str) -> Linear:
-        """One more yes-or-no variable in the model's list `name`."""
-        return self.new(name, 0, 1, whole=True)
+    def binary(self, kind: str, *names: str) -> Linear:
+        """One more yes-or-no variable."""
+        return self.new(kind, names, 0, 1, whole=True)
 
-    def duration(self, job: Job) -> Linear:
-        """t Q."""
-        return total(job.places[m].time_per_unit * q for m, q in self.share[job].items())
+    def run(self, node: Node, m: int) -> Linear:
+        """The minutes that the node runs in mode `m`."""
+        mode, left = self.shop.modes[m], node.op.left
+        if mode.load_size:
+            return minutes_for(mode, left, left) * self.on[node][m]
+        return mode.time * self.units[node, ALL][m]
 
-    def transfer_time(self, job: Job) -> Linear:
-        """t B: the minutes that one transfer batch takes."""
-        return total(job.places[m].time_per_unit * b for m, b in self.moving_share[job].items())
+    def minutes(self, node: Node, units: float = ALL) -> Linear:
+        """t Q, or the minutes of the first so many `units`, such as t B."""
+        if units == ALL:
+            return total(self.run(node, m) for m in node.windows)
+        return total(self.shop.modes[m].time * n for m, n in self.units[node, units].items())
 
-    def end(self, job: Job) -> Linear:
+    def end(self, node: Node) -> Linear:
         """S + t Q."""
-        return self.start[job] + self.duration(job)
+        return self.start[node] + self.minutes(node)
 
-    def held_from(self, job: Job) -> Linear:
+    def move(self, node: Node) -> Linear:
+        """The Move time after the node."""
+        modes = self.shop.modes
+        return total(modes[m].move * on for m, on in self.on[node].items() if modes[m].move)
+
+    def held_from(self, node: Node) -> Linear:
         """The minute at which the set-up begins."""
-        return self.start[job] - total(self.setup[job].values())
+        return self.start[node] - total(self.setup[node].values())
+
+    def holds(self, node: Node, modes: Iterable[int]) -> Linear:
+        """Whether the node is made in one of `modes`."""
+        return total(self.on[node][m] for m in modes)
 
 
 def total(terms: Iterable[Linear]) -> Linear:

@@ -1,4 +1,4 @@
-"""The plant as plain arrays, for the compiled parts of the bound."""
+"""The instance as plain arrays, for the compiled parts of the bound."""
 
 from __future__ import annotations
 
@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from xl_ipmps.plant.problem import Problem, Product
-from xl_ipmps.solvers.limits import largest_batch, least_quantity, least_setup
+from xl_ipmps.scheduling.instance import Instance
+from xl_ipmps.scheduling.records import NEVER, Line
+from xl_ipmps.solvers.limits import Limits, limits_of
 from xl_ipmps.solvers.linear.scaling import Vector
-from xl_ipmps.solvers.timing import deadline
 
 Records = NDArray[Any]
 
@@ -20,89 +20,96 @@ def _record(numbers: str, indices: str) -> np.dtype[Any]:
     return np.dtype(fields)
 
 
-PRODUCT = _record("gain transfer stride smallest largest batches least most", "first_way end_way")
+LINE = _record("gain transfer stride smallest largest batches least most", "first_mode end_mode")
 """Batch sizes go from `smallest` to `largest` by `stride`; the total from `least` to `most`."""
 
-WAY = _record("time setup opens closes", "resource step fed_step")
+MODE = _record("time setup opens closes", "resource step fed_step")
 """One alternative, which may run from `opens` to `closes`.
 
-A product's ways are listed step by step, feeders first. A step is known by the index of its
-first way. It keeps only one of the steps that it feeds (`fed_step`, or -1), which relaxes the
+A line's modes are listed step by step, feeders first. A step is known by the index of its
+first mode. It keeps only one of the steps that it feeds (`fed_step`, or -1), which relaxes the
 route to trees.
 """
 
 
 class Routes(NamedTuple):
-    """Records of `PRODUCT` and `WAY`."""
+    """Records of `LINE` and `MODE`."""
 
-    products: Records
-    ways: Records
+    lines: Records
+    modes: Records
 
 
-class Market(NamedTuple):
-    """By resource and period: the `minutes` between `knots`, their rent per minute, their `use`.
+class Multipliers(NamedTuple):
+    """By resource and period: the `minutes` between `knots`, their multipliers, their `use`.
 
-    `trend` is the recent excess of use, `average` the recent prices, and `sizes` the two batch
-    sizes that each product lately liked best.
+    `trend` is the recent excess of use, `average` the recent values, and `sizes` the two batch
+    sizes that each line lately liked best.
     """
 
     knots: Vector
     minutes: Vector
-    prices: Vector
+    values: Vector
     average: Vector
     trend: Vector
     use: Vector
     sizes: Vector
 
 
-class Bench(NamedTuple):
+class Workspace(NamedTuple):
     """Room for the kernels, which allocate nothing.
 
-    `tariffs[resource]` is a curve of the rent from time 0 up to each minute. `slack` is the
+    `totals[resource]` is a curve of the charge from time 0 up to each minute. `slack` is the
     minutes by which rounding may stretch a window.
     """
 
-    tariffs: Vector
-    tariff_rows: NDArray[np.int64]
+    totals: Vector
+    total_rows: NDArray[np.int64]
     kept: Vector
     ends: NDArray[np.int64]
     scratch: Vector
     starts: Vector
-    offers: Vector
+    trials: Vector
     gap_from: Vector
     slack: float
 
 
-def routes_of(problem: Problem) -> Routes:
-    """Every product of `problem`, in its order."""
-    resources = {resource.name: index for index, resource in enumerate(problem.resources)}
-    products = []
-    ways: list[tuple[float, ...]] = []
-    for product in problem.products:
-        first, index = len(ways), {}
+def routes_of(instance: Instance) -> Routes:
+    """Every line of `instance` that has a job. Resources are numbered as the plant lists them."""
+    shop, limits, places = instance.shop, limits_of(instance), instance.machines.places
+    resources = {name: index for index, name in enumerate(instance.problem.resource)}
+    lines = []
+    modes: list[tuple[float, ...]] = []
+    for line in (line for line in shop.lines if limits.batches(line)):
+        job, first, index = shop.jobs[line.jobs], len(modes), {}
         end = first
-        for step in product.route:
-            index[step.number], end = end, end + len(step.alternatives)
-        fed = {n: index[step.number] for step in reversed(product.route) for n in step.after}
-        for step in product.route:
-            for way in step.alternatives:
-                setup = least_setup(problem, product, way)
-                window = max(product.release, setup), deadline(problem, product, way.resource)
-                links = resources[way.resource], index[step.number], fed.get(step.number, -1)
-                ways.append((way.time_per_unit, setup, *window, *links))
-        products.append(
-            (product.gain, product.transfer_batch, *_sizes(problem, product), first, end)
+        for v in range(job.ops, job.ops_end):
+            index[v], end = end, end + len(limits.alike(shop.ops[v]))
+        for v in index:
+            op = shop.ops[v]
+            fed = index[shop.links[op.consumers]] if op.consumers < op.links_end else -1
+            for m in limits.alike(op):
+                mode, setup = shop.modes[m], limits.least_setup(op, m)
+                opens = max(op.release, limits.now + setup)
+                closes = min(mode.deadline, op.deadline, line.due if line.strict else NEVER)
+                links = resources[places[m].resource], index[v], fed
+                modes.append((mode.time, setup, opens, closes, *links))
+        lines.append(
+            (job.gain, shop.ops[job.ops].transfer_batch, *_sizes(limits, line), first, end)
         )
-    return Routes(np.array(products, PRODUCT), np.array(ways, WAY))
+    return Routes(np.array(lines, LINE), np.array(modes, MODE))
 
 
-def _sizes(problem: Problem, product: Product) -> tuple[int, ...]:
-    least, largest = least_quantity(product), largest_batch(problem, product)
-    most = largest * product.batches
-    most = most if product.demand is None else min(most, product.demand)
-    most -= most % product.lot_multiple
-    if product.gain <= 0:
-        most = min(most, least)
-    if product.batches > 1:
-        return 1, 1, min(largest, most), min(product.batches, max(most, 1)), least, most
-    return product.lot_multiple, max(least, product.lot_multiple), most, 1, least, most
+def _sizes(limits: Limits, line: Line) -> tuple[float, ...]:
+    most, batches = limits.most(line), limits.batches(line)
+    if limits.shop.jobs[line.jobs].gain <= 0:
+        most = min(most, line.least)
+    if batches > 1:
+        return (
+            1,
+            1,
+            min(limits.largest(line.jobs), most),
+            min(batches, max(most, 1)),
+            line.least,
+            most,
+        )
+    return line.lot, max(line.least, line.lot), most, 1, line.least, most

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from tests.support.plants import plant, product, step
-from xl_ipmps.solvers.bounds.lagrangian import Auction
+from xl_ipmps.solvers.bounds.lagrangian import Relaxation
 
 HORIZON = 12
 
@@ -37,12 +37,12 @@ def enumerated_earnings(item, prices):
                 s2 >= s + t * moving and s2 + t2 * size >= s + t * size + t2 * moving
                 for (t, s), (t2, s2) in pairs
             ):
-                best = max(best, item.gain * size - sum(rent for *_, rent in choice))
+                best = max(best, item.gain * size - sum(charge for *_, charge in choice))
     return best
 
 
 @pytest.mark.parametrize("seed", range(40))
-def test_earnings_net_of_rent_are_exact_on_routes_that_only_join(seed):
+def test_earnings_net_of_charges_are_exact_on_routes_that_only_join(seed):
     rng = random.Random(seed)
     feeders = rng.choice([[(), (0,), (1,)], [(), (), (0, 1)]])
     steps = [
@@ -56,8 +56,10 @@ def test_earnings_net_of_rent_are_exact_on_routes_that_only_join(seed):
     terms = {"transfer_batch": rng.randint(1, 3), "release": rng.randint(0, 2)}
     item = product("A", rng.randint(8, 30), 4, *steps, **terms)
     prices = {name: [rng.choice([0, 1, 2, 9]) for _ in range(HORIZON)] for name in "XYZ"}
-    auction = Auction(plant(dict.fromkeys("XYZ", HORIZON), item), 0)
-    auction.set_prices(np.linspace(0, 1, HORIZON + 1), np.array(list(prices.values()), float))
-    assert math.fsum(auction.proving()) == pytest.approx(
+    relaxation = Relaxation(plant(dict.fromkeys("XYZ", HORIZON), item), 0)
+    relaxation.set_multipliers(
+        np.linspace(0, 1, HORIZON + 1), np.array(list(prices.values()), float)
+    )
+    assert math.fsum(relaxation.proving()) == pytest.approx(
         enumerated_earnings(item, prices), abs=1e-3
     )
