@@ -117,7 +117,8 @@ def main() -> int:
     books = {folder: xl_ipmps.read(folder) for folder in arguments.books}
     print(describe(), end="\n\n")
     print(
-        "| book | event | operations | changed place | begun and moved | lateness | fresh | fresh: changed place |"
+        "| book | event | operations | changed place | begun and moved | lateness "
+        "| fresh | fresh: changed place |"
     )
     print("|---|---|--:|--:|--:|--:|--:|--:|")
     missed = set()

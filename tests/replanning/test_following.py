@@ -115,6 +115,15 @@ def test_units_at_a_subcontractor_are_not_back_before_their_move_time():
         assert runs(plan)["A-1", 20] == ("Drill", 600, 650)
 
 
+def test_a_unit_that_takes_longer_than_a_day_is_done_in_the_end():
+    problem = plant(math.inf, made_to_order("A", ("Oven", 1000)), orders=(Order("A-1", "A", 1),))
+    plan, left = planned(problem), []
+    for now in (400, 400, 800, 1000):
+        plan = planned(replace(problem, now=now), plan)
+        left.append([o.worked for o in plan.operations])
+    assert left == [[400], [400], [800], []]
+
+
 def test_demand_and_sub_assemblies_are_followed_too():
     products = product("A", 9, 5, ("Weld", 10)), made_to_order("Leg", ("Saw", 2))
     problem = plant(500, *products, bill=(Component("A", "Leg", 4),))

@@ -69,7 +69,7 @@ def record_of(o: Operation, number: int | None) -> str:
     values = [number, o.product, o.step, o.resource, o.quantity, o.transfer_batch, o.start, o.end]
     others = [o.setup, o.unit, o.batch, *dates, o.order, o.done, int(o.running), o.route]
     held = [o.used_in, o.needs, o.setup_needs]
-    return json.dumps([*values, *others, *held], separators=(",", ":"))
+    return json.dumps([*values, *others, *held, o.worked], separators=(",", ":"))
 
 
 def operation_of(record: str) -> tuple[Operation, int | None]:
@@ -78,7 +78,8 @@ def operation_of(record: str) -> tuple[Operation, int | None]:
         number, product, step, resource, quantity, moving, start, end, *rest = json.loads(record)
         setup, unit, batch, starts_at, ends_at, order, done, running, route, *held = rest
         used_in, needs, setup_needs = (tuple((str(a), int(b)) for a, b in x) for x in held[:3])
-        numbers = (step, quantity, moving - 1, start, end, setup, unit - 1, batch - 1, done)
+        (worked,) = held[3:4]
+        numbers = (step, quantity, moving - 1, start, end, setup, unit - 1, batch - 1, done, worked)
         if not all(0 <= value < 1e16 for value in numbers):
             raise ValueError(record)
         operation = Operation(
@@ -95,6 +96,7 @@ def operation_of(record: str) -> tuple[Operation, int | None]:
             needs=needs,
             setup_needs=setup_needs,
             running=bool(running),
+            worked=worked,
         )
         return operation, None if number is None else int(number)
     except (TypeError, OverflowError, RecursionError):

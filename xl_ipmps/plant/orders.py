@@ -82,11 +82,13 @@ class StepProgress(StepOfBatch):
     """`done` units have left the step. Naming a `resource` says that it is running there.
 
     Units that are still on their Move time reach the next step when they `arrive`. An `assumed`
-    row follows from the last plan, and gives way to what follows from a later one.
+    row follows from the last plan, and gives way to what follows from a later one. `worked` is as
+    in an operation.
     """
 
     done: int = 0
     arrive: Moment | None = None
+    worked: float = 0.0
     assumed: bool = field(default=False, compare=False)
 
 

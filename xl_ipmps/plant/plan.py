@@ -34,7 +34,8 @@ class Operation:
     it, from the product that is sold downwards. `needs` and `setup_needs` are the other
     (resource, unit) that it holds. `clock` has the beginning of the set-up, the start and the end
     in clock minutes, where the plant has a calendar or closed times. A `running` one was under way
-    before this plan, and keeps its machine.
+    before this plan, and keeps its machine. Its next unit is planned in full, but has had
+    `worked` minutes already.
     """
 
     product: str
@@ -60,6 +61,7 @@ class Operation:
     setup_needs: tuple[tuple[str, int], ...] = ()
     clock: tuple[float, float, float] | None = field(default=None, repr=False)
     running: bool = False
+    worked: float = 0.0
 
     @property
     def key(self) -> StepKey:

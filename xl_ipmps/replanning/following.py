@@ -19,6 +19,9 @@ from xl_ipmps.replanning.contradictions import named
 from xl_ipmps.replanning.history import Past, moment_at
 from xl_ipmps.scheduling.timing import minutes_for
 
+_WORTH_KEEPING = 60
+"""Minutes spent on one unit. Unless kept, a unit that outlasts a replan would never be done."""
+
 
 @dataclass(eq=False)
 class _Work:
@@ -41,6 +44,7 @@ class _Work:
     began: float = math.inf
     ends: float = math.inf
     is_undone: bool = False
+    worked: float = 0.0
 
     @property
     def size(self) -> int:
@@ -164,6 +168,7 @@ class Following:
         """Set how far a step has come by the clock, later than planned if it had to wait."""
         o, past, now = work.operation, self._past, self._now
         work.done, work.running = work.known, o.running and work.known < work.size
+        work.worked = o.worked
         if work.known == work.size:
             work.began, work.ends = work.start, work.end
         if work.known == work.size or work.start > now + SECOND or self._is_moved(work):
@@ -178,12 +183,16 @@ class Following:
         if work.ends <= now + SECOND:
             work.done, work.running = work.size, False
         elif mode and ((worked := past.worked(o, began, now)) > SECOND or o.setup):
-            work.running = True
-            work.done += bisect_right(
-                range(1, o.quantity),
+            worked += o.worked
+            units = bisect_right(
+                range(1, o.quantity + bool(o.worked)),
                 worked + SECOND,
                 key=lambda units: minutes_for(mode, units, o.quantity),
             )
+            worked -= minutes_for(mode, units, o.quantity)
+            work.worked = round(worked, 3) if worked >= _WORTH_KEEPING else 0.0
+            work.done, work.running = work.done + units, True
+            work.ends = now if units == o.quantity else work.ends
 
     def _is_moved(self, work: _Work) -> bool:
         """Whether a pin puts it somewhere else or later, so that it cannot have begun."""
@@ -282,6 +291,7 @@ class Following:
                     used_in=o.used_in,
                     done=done,
                     arrive=moment_at(problem, arrivals[o.key]) if o.key in arrivals else None,
+                    worked=work.worked if stays else 0.0,
                     assumed=True,
                 )
 

@@ -78,7 +78,11 @@ def solve(standing: Standing, **options: Any) -> Plan:
         if faults := unheld_pins(problem, for_sure=False):
             raise InputError(faults) from None
         raise
-    return replace(plan, finished=tuple(_finished(standing, plan))) if problem.progress else plan
+    if not problem.progress:
+        return plan
+    worked = {row.key: row.worked for row in problem.progress if row.worked and row.resource}
+    left = (replace(o, worked=worked[o.key]) if o.key in worked else o for o in plan.operations)
+    return replace(plan, operations=tuple(left), finished=tuple(_finished(standing, plan)))
 
 
 def _pins(problem: Problem, last: LastPlan, warnings: list[Finding]) -> Iterator[Pin]:
