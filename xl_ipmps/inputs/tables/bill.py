@@ -89,7 +89,7 @@ def _rows(
 
 def _filled_down(
     table: Table, parents: Mapping[int, str], parts: Mapping[int, str]
-) -> Mapping[int, str]:
+) -> dict[int, str]:
     """An empty Product repeats the one above, in a table that names each just once.
 
     In any other, a row with none is how an ERP system lists a finished product.
@@ -98,7 +98,7 @@ def _filled_down(
     if len(named) < len(parents):
         tops = [row for row in table.rows if row not in parents and parts.get(row) in named]
         table.skip(tops, "the top of a bill")
-        return parents
+        return dict(parents)
     filled, above = {}, None
     for row in table.rows:
         if above := parents.get(row, above):
