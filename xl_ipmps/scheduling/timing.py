@@ -155,6 +155,10 @@ def hold_crews(shop: Shop, v: int) -> None:
     op, queues = shop.ops[v], shop.queues
     mode = shop.modes[op.mode]
     begins, set_up = setup_span(shop, op)
+    if op.setup > 0 and mode.setup_timeline != mode.timeline:
+        hours = shop.timelines[mode.setup_timeline]
+        if hours.weekly == 0 and set_up > shop.spans[hours.spans_end - 1].opens:
+            op.fault += op.setup  # machine and setter are never again open together
     for k in range(mode.needs, mode.needs_end):
         need = shop.needs[k]
         need.taken = NONE
