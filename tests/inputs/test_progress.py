@@ -109,6 +109,7 @@ def test_an_orders_completed_units_have_left_all_its_steps():
         ([["Stability", True], ["Start late", "yes"]], Settings(stability=1, start_late=0)),
         ([["Start late", "on"], ["Safety buffer", "1 day"]], Settings(start_late=480)),
         ([["Start late", "no"], ["Safety buffer", 60]], Settings()),
+        ([["Start late", "Until due"]], Settings(start_late=0, until_due=True)),
         ([["Start late", "2 h"]], Settings(start_late=120)),
     ],
 )

@@ -25,11 +25,18 @@ def test_a_job_that_would_wait_for_a_machine_starts_later(buffer, start):
     assert late == early | {("B-1", 10): ("Saw", start, start + 10)}
 
 
+def test_until_due_an_order_finishes_a_buffer_before_it():
+    plan = planned(two_orders(settings=Settings(start_late=30, until_due=True)))
+    assert [delivery.finish for delivery in plan.orders] == [150, 370]
+
+
 @pytest.mark.parametrize("seed", range(25))
 def test_no_finish_moves_and_without_crews_no_job_could_start_later(seed):
     problem = random_book(seed)
     early, late = planned(problem), planned(replace(problem, settings=Settings(start_late=0)))
     assert [d.finish for d in late.orders] == [d.finish for d in early.orders]
+    due = planned(replace(problem, settings=Settings(start_late=0, until_due=True)))
+    assert [d.late for d in due.orders] == [d.late for d in early.orders]
     instance = instance_of(problem)
     solution = started_late(instance, dispatched(instance), 0)
     score, has_crews = score_of(instance, solution), bool(instance.shop.needs)

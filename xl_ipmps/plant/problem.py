@@ -159,7 +159,8 @@ class Settings:
     The spreads apply wherever a time or a demand has none of its own. `stability` weighs
     keeping the last plan's sequences once `Problem.now` is set: 0 is off, and 1 the default. The
     last plan stays as it is for `frozen` clock minutes from then. With `start_late`, jobs start as
-    late as they can, less that many minutes of safety.
+    late as they can, less that many minutes of safety: without finishing later or, `until_due`,
+    without passing an order's Due.
     """
 
     time_limit: float | None = None
@@ -170,6 +171,7 @@ class Settings:
     stability: float | None = None
     frozen: float | None = None
     start_late: float | None = None
+    until_due: bool = False
 
 
 @dataclass(frozen=True)

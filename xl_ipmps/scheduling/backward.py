@@ -6,6 +6,7 @@ forward rules let everything that follows it stay where it is.
 
 from __future__ import annotations
 
+import math
 from bisect import bisect_left
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -32,15 +33,19 @@ def started_late(instance: Instance, solution: Solution, buffer: float) -> Solut
     """`solution`, with each job held back for as long as moves no finish, less a `buffer`.
 
     The buffer is in the plan's minutes. Only a job's first steps are held: the others follow as
-    soon as they can, which keeps the slack for when something goes wrong.
+    soon as they can, which keeps the slack for when something goes wrong. Where the settings
+    say so, an order may finish as late as its Due.
     """
     shop, axis, hours = instance.shop, instance.axis, instance.problem.hours
     with instance.lock:
         score = score_of(instance, solution)
-        finishes = [line.finish for line in shop.lines]
+        finishes, until = [line.finish for line in shop.lines], score.finish
+        if instance.problem.settings.until_due:
+            finishes = [max(n.finish, n.due if n.due < NEVER else 0.0) for n in shop.lines]
+            until, score = max([until, *finishes]), score._replace(finish=math.inf)
         # A crew's units may be given out anew, so that the first try can fail.
         for moves_crews in (True, False):
-            latest = latest_starts(instance, solution, finishes, score.finish, moves_crews)
+            latest = latest_starts(instance, solution, finishes, until, moves_crews)
             held = {
                 v: axis.of_clock(hours.plant.clock(max(0.0, axis.minute(at.starts) - buffer)))
                 if buffer

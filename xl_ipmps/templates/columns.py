@@ -29,7 +29,7 @@ SETTING_NOTES = {
     "Now": "To replan: the date and time until which the last plan has been followed.",
     "Stability": "With Now: off, on or high. How firmly sequences are kept. Empty: on.",
     "Frozen": "With Now: the hours for which the last plan stays as it is.",
-    "Start late": "yes: each job starts as late as it can without finishing later.",
+    "Start late": "yes: jobs start as late as moves no finish. until due: as late as Due allows.",
     "Safety buffer": "With Start late: working minutes by which each job starts sooner than that.",
     "Confidence": "For the risk study: how often a safe plan must finish on time.",
     "Time spread": "For the risk study: the standard deviation of times that give none.",

@@ -74,12 +74,12 @@ def with_replanning(settings: Settings, entries: Entries, conventions: Conventio
     safety = one(entries, names.SAFETY_BUFFER, buffer)
 
     def start_late(entry: Entry) -> float | None:
-        if (is_on := _switch(entry)) is not None:
+        if (is_on := _is_until_due(entry) or _switch(entry)) is not None:
             return (safety or 0.0) if is_on else None
         try:
             own = buffer(entry)
         except Unreadable as fault:
-            raise Unreadable(fault.why, "Enter yes or no.") from None
+            raise Unreadable(fault.why, 'Enter no, yes or "until due".') from None
         if safety not in (None, own):
             raise Unreadable("but Safety buffer says otherwise", "Enter yes here.")
         return own
@@ -93,6 +93,7 @@ def with_replanning(settings: Settings, entries: Entries, conventions: Conventio
         stability=one(entries, names.STABILITY, _stability),
         frozen=one(entries, names.FROZEN, frozen),
         start_late=one(entries, names.START_LATE, start_late),
+        until_due=any(map(_is_until_due, entries.of(names.START_LATE))),
     )
 
 
@@ -102,6 +103,10 @@ def _stability(entry: Entry) -> float:
     if (is_on := flag(entry.value)) is not None:
         return float(is_on)
     return amounts.not_negative(amounts.number(entry.value, None, "Enter off, on or high."))
+
+
+def _is_until_due(entry: Entry) -> bool:
+    return "due" in name_key(entry.value).split()
 
 
 def _switch(entry: Entry) -> bool | None:
