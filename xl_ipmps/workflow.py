@@ -199,8 +199,8 @@ def progress_text(progress: object) -> str:
     if not isinstance(progress, Progress):
         return str(progress)
     measure, value, gap = "profit", progress.profit, progress.gap
-    if headline := getattr(progress, "headline", None):
-        measure, value, _, gap = headline
+    if progress.headline:
+        measure, value, _, gap = progress.headline
     parts = [
         f"{progress.seconds:.1f} s",
         "no plan yet" if value is None else f"best {measure} {value:,.2f}",

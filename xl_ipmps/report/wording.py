@@ -17,6 +17,7 @@ _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct",
 _FOUND = {
     "time limit": "within the time limit",
     "work limit": "within the work limit",
+    "no progress": "before searching stopped paying",
     "stopped": "before the solve was stopped",
     "solver failed": "before the solver failed",
 }

@@ -10,7 +10,7 @@ def worked(shop: Shop, timeline: int, clock: float) -> tuple[float, float]:
         return clock, NEVER
     line, spans, earlier = shop.timelines[timeline], shop.spans, 0.0
     if clock >= line.until:
-        weeks = (clock - line.until) // WEEK + 1
+        weeks = int((clock - line.until) / WEEK) + 1
         clock, earlier = clock - weeks * WEEK, weeks * line.weekly
     k = min(line.spans + int(max(clock, 0.0) * line.by_clock), line.spans_end - 1)
     while k > line.spans and spans[k].opens > clock:
@@ -36,7 +36,7 @@ def clock_at(shop: Shop, timeline: int, minutes: float, ending: bool) -> tuple[f
     line, spans, later = shop.timelines[timeline], shop.spans, 0.0
     probe = minutes - NOISE if ending else minutes + NOISE
     if probe >= line.total:
-        weeks = (probe - line.total) // line.weekly + 1
+        weeks = int((probe - line.total) / line.weekly) + 1
         probe, minutes = probe - weeks * line.weekly, minutes - weeks * line.weekly
         later = weeks * WEEK
     k = min(line.spans + int(max(probe, 0.0) * line.by_minute), line.spans_end - 1)

@@ -60,13 +60,22 @@ def minutes_for(mode: Mode, units: float, left: float) -> float:
 def transfer(shop: Shop, feeder: Op, op: Op) -> float:
     """The first open minute at which `op` can start, and never run out of work from `feeder`.
 
-    Its unit n may begin only when min(n - 1 + B, Q) units have come. Between two openings or
-    closings both steps keep their pace, so only the units on either side of one need a look.
+    Its unit n may begin only when min(n - 1 + B, Q) units have come. A sub-assembly comes whole.
+    """
+    if feeder.parent != op.parent or op.transfer_batch + op.done >= feeder.units:
+        arrival = feeder.end + shop.modes[feeder.mode].move
+        return worked(shop, shop.modes[op.mode].timeline, arrival)[0]
+    return transfer_by_unit(shop, feeder, op)
+
+
+def transfer_by_unit(shop: Shop, feeder: Op, op: Op) -> float:
+    """`transfer`, where the steps overlap.
+
+    Between two openings or closings both keep their pace, so only the units on either side of
+    one need a look, and the first and last of a load.
     """
     theirs, own = shop.modes[feeder.mode], shop.modes[op.mode]
     ahead = op.transfer_batch - 1 + op.done - feeder.done
-    if feeder.parent != op.parent or ahead + 1 >= feeder.left:
-        return worked(shop, own.timeline, feeder.end + theirs.move)[0]
     unit, last, earliest = max(1.0, 1 - ahead), feeder.left - ahead, 0.0
     same_minutes = theirs.timeline == own.timeline and theirs.move == 0
     while True:
@@ -87,7 +96,7 @@ def transfer(shop: Shop, feeder: Op, op: Op) -> float:
         elif steady >= theirs.time * (last - unit):
             unit = last
         else:
-            unit += max(1.0, steady // theirs.time)
+            unit += max(1, int(steady / theirs.time))
         unit = min(unit, last)
 
 

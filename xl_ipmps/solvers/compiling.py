@@ -5,12 +5,13 @@ from __future__ import annotations
 import hashlib
 import json
 import os
+import re
 import secrets
 import sys
 import threading
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
@@ -33,6 +34,8 @@ _INVENTORY = "complete"
 """The file that lists a finished cache's files, each with its checksum."""
 _SWITCH_INTERVAL = 0.0002
 _REST = 4.0
+_PACKAGE = Path(__file__).parents[1]
+_IMPORT = re.compile(r"^from xl_ipmps\.([\w.]+) import", re.MULTILINE)
 _loaded: set[Path] = set()
 
 
@@ -78,9 +81,11 @@ def is_compiled(sources: Path) -> bool:
 
 @contextmanager
 def announced(run: Run, sources: Path) -> Iterator[None]:
-    """Wrap a first call of every entry in `sources`. Compiling stops the clock and says so."""
+    """Wrap a first call of every entry in `sources`. The clock stops, and compiling says so."""
     if is_compiled(sources):
-        yield
+        with nullcontext() if sources in _loaded else run.paused():
+            yield
+        _loaded.add(sources)
         return
     with run.paused(NOTE), _giving_way(run):
         yield
@@ -146,11 +151,15 @@ class _ForgivingCache:
 def _cache_folder(sources: Path) -> Path | None:
     """A writable folder for this very source, cleared of damage; None where there is none.
 
-    numba notices a change only in the cached function's own file, so the name covers them all.
+    numba notices a change only in the cached function's own file, so the name covers them all,
+    and the modules of ours that they import.
     """
     digest = hashlib.sha256(f"{sources} {sys.version} {version('numba')}".encode())
     for source in sorted(sources.glob("*.py")):
         digest.update(b"%d %b" % (source.stat().st_mtime_ns, source.read_bytes()))
+        for module in _IMPORT.findall(source.read_text("utf-8")):
+            if (imported := _PACKAGE / f"{module.replace('.', '/')}.py").is_file():
+                digest.update(imported.read_bytes())
     for base in _cache_bases():
         folder = base / "xl-ipmps" / digest.hexdigest()[:16]
         # Not tempfile, which on Windows tries name after name for hours where it is refused.

@@ -5,13 +5,14 @@ from __future__ import annotations
 import math
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from heapq import heappop, heappush
 
 from xl_ipmps.plant.last_plan import span_of
 from xl_ipmps.plant.plan import Operation
 from xl_ipmps.scheduling.instance import Instance
+from xl_ipmps.scheduling.objective import score_of
 from xl_ipmps.scheduling.pinned import AroundPins, is_fixed
 from xl_ipmps.scheduling.records import NEVER, NO_MACHINE, SLACK, Job, Line, Shop, restore, saved
 from xl_ipmps.scheduling.solution import Solution, matched, placing, solution_of
@@ -37,6 +38,20 @@ def dispatched(
         for j, size in enumerate(sizes):
             resize(shop, j, size)
         return Solution(sizes, _Dispatcher(shop, op_due_dates(shop, allowance)).listed())
+
+
+def cut_to_fit(instance: Instance, sizes: Sequence[float], over: Callable[[], bool]) -> Solution:
+    """`sizes` dispatched, all cut by about the least share that makes them fit, or until `over`."""
+    best, low, high, share = dispatched(instance), 0.0, 1.0, 1.0
+    while high - low > 0.01 and not over():
+        # Each job rounds at a point of its own, or all would lose half a unit.
+        cut = [math.floor(size * share + j * 0.618 % 1) for j, size in enumerate(sizes)]
+        if score_of(instance, trial := dispatched(instance, cut)).fault:
+            high = share
+        else:
+            best, low = trial, share
+        share = (low + high) / 2 if low else max(high - 0.25, high / 2)
+    return best
 
 
 def filled(instance: Instance, solution: Solution, over: Callable[[], bool]) -> Solution:
@@ -83,6 +98,15 @@ def carried_over(instance: Instance, operations: Iterable[Operation]) -> Solutio
             if (listed := around.run()) and not around.missed():
                 break
     return Solution(sizes, listed)
+
+
+def demand_sizes(instance: Instance, quantities: Mapping[str, int]) -> list[float]:
+    """Sizes that make `quantities` of the products for Demand, each in its first batch."""
+    sizes = [0.0] * len(instance.shop.jobs)
+    for name, quantity in quantities.items():
+        if quantity:
+            sizes[instance.shop.lines[instance.line[None, name]].jobs] = float(quantity)
+    return sizes
 
 
 def within_limits(shop: Shop, sizes: Sequence[float]) -> list[float]:

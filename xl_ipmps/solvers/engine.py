@@ -12,13 +12,12 @@ from dataclasses import replace
 from typing import get_args
 
 from xl_ipmps.plant.checker import verified
-from xl_ipmps.plant.errors import Finding, InputError, NoPlanError
+from xl_ipmps.plant.errors import Finding, InputError
 from xl_ipmps.plant.plan import Formulation, Plan, StopReason, gap
 from xl_ipmps.plant.problem import Problem
-from xl_ipmps.scheduling.backward import started_late
-from xl_ipmps.scheduling.planning import plan_of
 from xl_ipmps.solvers.methods import Method, Request, Start, carry_out, offer_start
 from xl_ipmps.solvers.progress import Progress
+from xl_ipmps.solvers.result import result_of, shown, with_bounds
 from xl_ipmps.solvers.run import Run
 
 __all__ = ["DEFAULT_TIME_LIMIT", "Method", "better_of", "solve"]
@@ -42,22 +41,24 @@ def solve(
     should_stop: Callable[[], bool] | None = None,
     workers: int | None = None,
 ) -> Plan:
-    """The most profitable checked plan that can be found within the limits.
+    """The best checked plan that can be found within the limits.
 
+    With no limit here or in the workbook, it also ends once searching has stopped paying.
     A `work_limit` replaces the workbook's time limit, so that a seed gives the same plan on every
     run. `start` is a plan to improve on, and may be that of a changed plant. Both callbacks run
     on the caller's thread. Ctrl+C and `should_stop` end the solve with the best plan so far.
     """
     if time_limit is None:
         time_limit = math.inf if work_limit is not None else problem.settings.time_limit
-    if time_limit is None:
-        time_limit = DEFAULT_TIME_LIMIT
+    patient = time_limit is not None
+    time_limit = DEFAULT_TIME_LIMIT if time_limit is None else time_limit
     request = Request(
         method=method,
         formulation=formulation,
         work_limit=work_limit,
         start=start.operations if isinstance(start, Plan) else start,
         workers=min(8, os.cpu_count() or 1) if workers is None else workers,
+        patient=patient,
     )
     _refuse_bad_options(request, time_limit)
     run = Run(problem, time_limit, (problem.settings.seed or 0) if seed is None else seed)
@@ -69,9 +70,9 @@ def solve(
     finally:
         run.stopped = True
         pool.shutdown(wait=False)
-    plan = _result(run, reason, formulation)
+    plan = result_of(run, reason, formulation)
     if on_progress:
-        on_progress(Progress(plan.seconds, plan.profit, plan.bound, plan.gap))
+        on_progress(Progress(plan.seconds, plan.profit, plan.bound, plan.gap, "", plan.headline))
     return plan
 
 
@@ -79,7 +80,7 @@ def better_of(problem: Problem, plan: Plan, earlier: Start) -> Plan:
     """`plan`, or with its bounds the `earlier` one where that still fits and is better."""
     run = Run(problem)
     offer_start(run, earlier)
-    best = _started_late(run) or run.best
+    best = shown(run, run.solution) if run.solution else None
     if plan.formulation == "paper" or best is None:
         return plan
     if (best.lateness, -best.profit) >= (plan.lateness, -plan.profit):
@@ -137,12 +138,14 @@ def _watch(
 
 
 def _progress(run: Run) -> Progress:
+    run = run.snapshot()
     profit = None if run.best is None else run.profit
     bound = max(run.bound, run.profit) if math.isfinite(run.bound) else None
     share = None
     if profit is not None and bound is not None:
         share = gap(profit, bound, run.problem.operating_expense)
-    return Progress(time.monotonic() - run.began, profit, bound, share, run.note)
+    headline = with_bounds(run, run.best).headline if run.best else None
+    return Progress(time.monotonic() - run.began, profit, bound, share, run.note, headline)
 
 
 def _stop_reason(run: Run, job: Future[None], request: Request) -> StopReason:
@@ -157,34 +160,6 @@ def _stop_reason(run: Run, job: Future[None], request: Request) -> StopReason:
         return "solver failed"
     if run.stopped:
         return "stopped"
+    if run.stalled:
+        return "no progress"
     return "work limit" if request.work_limit is not None and run.remaining() else "time limit"
-
-
-def _result(run: Run, reason: StopReason, formulation: Formulation) -> Plan:
-    run = run.snapshot()
-    best = run.best
-    if best is None:
-        from xl_ipmps.solvers.infeasibility import explain
-
-        raise NoPlanError(explain(run.problem, run.proved, formulation), run.proved)
-    bound = best.profit if run.most_profitable else run.bound
-    finish = run.instance.axis.minute(run.finish_bound)
-    plan = replace(
-        _started_late(run) or best,
-        bound=bound,
-        conventional_bound=max(run.conventional_bound, bound),
-        lateness_bound=best.lateness if run.least_late else run.lateness_bound,
-        finish_bound=best.makespan if run.earliest else finish,
-        formulation=formulation,
-        stop_reason="proved" if run.proved else reason,
-        seconds=time.monotonic() - run.began,
-    )
-    return verified(run.problem, plan)
-
-
-def _started_late(run: Run) -> Plan | None:
-    """The best plan with its jobs held back, if the plant asks to start late."""
-    buffer = run.problem.settings.start_late
-    if buffer is None or run.solution is None:
-        return None
-    return plan_of(run.instance, started_late(run.instance, run.solution, buffer))[0]

@@ -16,7 +16,7 @@ from xl_ipmps.plant.checker import verified
 from xl_ipmps.plant.plan import Plan
 from xl_ipmps.plant.problem import Problem
 from xl_ipmps.scheduling.instance import Instance, instance_of
-from xl_ipmps.scheduling.objective import WORST, Score
+from xl_ipmps.scheduling.objective import WORST, Score, score_of
 from xl_ipmps.scheduling.planning import plan_of
 from xl_ipmps.scheduling.solution import Solution
 from xl_ipmps.solvers.decisions import Decisions
@@ -44,13 +44,20 @@ class Run:
         """Whether the quick plan and a first bound are in, so that there is something to show."""
         self.finishing = False
         """Whether the methods now work on an early finish, so that the other proofs end nothing."""
-        self.reserved = 0.0
-        """Seconds at the end that `remaining` leaves out, for a later method."""
+        self.settled = False
+        """Whether it is proved that no plan ranks above the best, even by its ties."""
+        self.chosen: Solution | None = None
+        """A calm solution that is to be shown in place of the best."""
+        self.stalled = False
+        """Whether searching has stopped paying."""
+        self.improved_at = -math.inf
+        self.rounds = 0
+        """Searches that have begun. Each draws other random numbers."""
         self.stopped = False
         self.note = ""
         self.began = time.monotonic()
-        self._deadline = self.began + time_limit
-        self._pauses, self._paused_at = 0, 0.0
+        self._limit = self._allowed = time_limit
+        self._pauses, self._paused_at, self._paused = 0, 0.0, 0.0
         self._lock = threading.Lock()
 
     @property
@@ -88,27 +95,23 @@ class Run:
 
     def remaining(self) -> float:
         """Seconds left on the clock."""
-        return max(0.0, self._left() - self.reserved)
+        return max(0.0, self._allowed - self.used())
 
     def ended(self) -> bool:
         """Whether the caller waits no longer."""
-        return self.stopped or self._left() <= 0
+        return self.stopped or self.used() >= self._limit
 
-    def _left(self) -> float:
-        return self._deadline - (self._paused_at if self._pauses else time.monotonic())
+    def used(self) -> float:
+        """Seconds that have counted against the limit."""
+        return (self._paused_at if self._pauses else time.monotonic()) - self.began - self._paused
 
     def snapshot(self) -> Run:
         """A copy that a method which is still at work cannot change."""
         with self._lock:
             return copy(self)
 
-    def extend(self, seconds: float) -> None:
-        """Move the deadline."""
-        with self._lock:
-            self._deadline += seconds
-
     @contextmanager
-    def paused(self, note: str) -> Iterator[None]:
+    def paused(self, note: str = "") -> Iterator[None]:
         """Stop the clock for a delay that is no part of solving, and tell the user why."""
         with self._lock:
             if not self._pauses:
@@ -119,13 +122,36 @@ class Run:
         finally:
             with self._lock:
                 if self._pauses == 1:
-                    self._deadline += time.monotonic() - self._paused_at
+                    self._paused += time.monotonic() - self._paused_at
                     self.note = ""
                 self._pauses -= 1
 
+    @contextmanager
+    def limited(self, seconds: float) -> Iterator[None]:
+        """Let the methods see no more than `seconds` on the clock."""
+        outer, self._allowed = self._allowed, min(self._allowed, self.used() + seconds)
+        try:
+            yield
+        finally:
+            self._allowed = outer
+
+    @contextmanager
+    def breaking_ties(self) -> Iterator[None]:
+        """Let the methods go on although lateness and profit are proved."""
+        before, self.finishing = self.finishing, True
+        try:
+            yield
+        finally:
+            self.finishing = before
+
+    def settle_for(self, calm: Solution) -> None:
+        """Show `calm` in place of the best plan, unless it breaks a limit."""
+        if not self.offer(calm) and not score_of(self.instance, calm).fault:
+            self.chosen = calm
+
     def over(self) -> bool:
         """Whether every method should return now."""
-        done = self.proved and not (self.finishing and self.best)
+        done = (self.proved or self.stalled) and not (self.finishing and self.best)
         return self.stopped or done or self.remaining() == 0
 
     def offer(self, found: Solution | Decisions) -> bool:
@@ -147,6 +173,9 @@ class Run:
         with self._lock:
             better = score.beats(self.score)
             if better:
+                ranks = 3 if self.problem.priced or score.lateness else 4
+                if score[:ranks] != self.score[:ranks]:
+                    self.improved_at = self.used()
                 self.best, self.solution, self.score = plan, found, score
         return better
 

@@ -7,9 +7,12 @@ from dataclasses import replace
 
 from xl_ipmps.plant.errors import NoPlanError
 from xl_ipmps.plant.problem import Problem
+from xl_ipmps.scheduling.planning import plan_of
 from xl_ipmps.solvers import search
+from xl_ipmps.solvers.construction import demand_sizes
 from xl_ipmps.solvers.decisions import Decisions
 from xl_ipmps.solvers.quick import first_plan
+from xl_ipmps.solvers.run import Run
 from xl_ipmps.solvers.timing import SLACK, earliest_operations, overrun
 from xl_ipmps.studies.changes import NEVER, each_product, postponed
 from xl_ipmps.studies.effort import Effort, is_small
@@ -29,14 +32,12 @@ def least_late(problem: Problem, quantities: Mapping[str, int], effort: Effort) 
         found.append(best)
     if not effort.prepare_search(problem):
         return found[0] if found else _by_bisection(problem, quantities, effort)[0]
-    searched = search.shortest_schedule(
-        problem,
-        quantities,
-        effort.left(),
-        effort.seed,
-        should_stop=effort.spent,
-        work_limit=effort.work_limit,
+    run = Run(problem, effort.left(), effort.seed)
+    sizes = demand_sizes(run.instance, quantities)
+    shortest = search.shortest_schedule(
+        run, sizes, should_stop=effort.spent, work_limit=effort.work_limit
     )
+    searched = Decisions.of(plan_of(run.instance, shortest)[0].operations)
     return min([*found, searched], key=lambda decisions: _late_by(problem, decisions))
 
 

@@ -44,7 +44,8 @@ def _first_step(problem: Problem, orders: Decisions, effort: Effort) -> Decision
     if not effort.prepare_search(problem):
         return None
     run = Run(problem, seed=effort.seed)
-    search.search(run, orders.quantities, orders, work_limit=1)
+    start = solution_from(problem, orders)
+    search.search(run, start.sizes, start, work_limit=1)
     return Decisions.of(run.best.operations) if run.best else None
 
 
@@ -83,7 +84,7 @@ def _searched(problem: Problem, start: Decisions, bound: float, effort: Effort) 
     if not effort.spent():
         threading.Thread(target=relay, name="ipmps-stop", daemon=True).start()
         try:
-            search.search(run, mix.quantities, start, effort.work_limit)
+            search.search(run, mix.sizes, solution_from(problem, start), effort.work_limit)
         finally:
             done.set()
     assert run.best is not None

@@ -15,10 +15,10 @@ def test_all_sizes_are_cut_alike_within_lots_and_minimums():
         product("B", 1, 80, ("Saw", 1)),
         product("C", 1, 30, ("Saw", 1), minimum=30),
     )
-    layout, run = Layout(problem), Run(problem)
+    layout = Layout((run := Run(problem)).instance)
     walker, slots = Walker(layout, np.random.default_rng(0), 1.0), layout.slots()
-    assert walker.arrange(slots, layout.targets({"A": 80, "B": 80, "C": 30}, False), 0) == 90
+    assert walker.arrange(slots, layout.targets([80, 80, 30], False), 0) == 90
     walker.cut_to_fit(slots)
-    assert run.offer(layout.decisions(walker.walk.whole))
+    assert run.offer(layout.solution(walker.walk.whole))
     # At half, A's 40 and B's 40 would not fit beside C's 30.
     assert run.best.quantities == {"A": 30, "B": 40, "C": 30}

@@ -17,16 +17,28 @@ def searched(problem, optimum, work=1500):
     """The search's own best plan. It is told the optimum only so that it stops there."""
     run = Run(problem)
     run.tighten(optimum)
-    search(run, conventional_mix(problem, 10).quantities, work_limit=work)
+    search(run, conventional_mix(problem, 10).sizes, work_limit=work)
     return run.best
 
 
 def assert_finds_optimum(problem):
     optimum = best_profit(problem)
-    if optimum is not None:
-        plan = searched(problem, optimum)
-        assert plan.profit == pytest.approx(optimum)
-        assert replay(problem, plan) == []
+    if optimum is None:
+        run = Run(problem)
+        search(
+            run,
+            [
+                line.least
+                for line in run.instance.shop.lines
+                for _ in range(line.jobs, line.jobs_end)
+            ],
+            work_limit=20,
+        )
+        assert run.best is None
+        return
+    plan = searched(problem, optimum)
+    assert plan.profit == pytest.approx(optimum)
+    assert replay(problem, plan) == []
 
 
 @pytest.mark.parametrize("feature", sorted(FEATURES))

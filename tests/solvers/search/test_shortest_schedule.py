@@ -1,19 +1,21 @@
 """The least makespan for fixed quantities."""
 
-import math
-
 import pytest
 
 import xl_ipmps
 from tests.support.plants import plant, product
+from xl_ipmps.scheduling.planning import plan_of
+from xl_ipmps.solvers.construction import demand_sizes
+from xl_ipmps.solvers.run import Run
 from xl_ipmps.solvers.search import shortest_schedule
-from xl_ipmps.solvers.timing import earliest_operations
 
 
 def makespan(problem, quantities):
-    decisions = shortest_schedule(problem, quantities, math.inf, 0, work_limit=300)
-    assert decisions.quantities == {name: n for name, n in quantities.items() if n}
-    return max((o.end for o in earliest_operations(problem, decisions)), default=0)
+    run = Run(problem)
+    solution = shortest_schedule(run, demand_sizes(run.instance, quantities), work_limit=300)
+    plan = plan_of(run.instance, solution)[0]
+    assert plan.quantities == quantities
+    return plan.makespan
 
 
 def test_a_two_machine_line_gets_johnsons_order():

@@ -1,31 +1,44 @@
-"""The search for large plants: annealing on the machine orders, with an LP for the quantities.
+"""The mix search: annealing on the machines' sequences, with an LP for the quantities.
 
 numba is imported, and the kernels are compiled or loaded, only when a search really runs.
 """
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Sequence
 from functools import cache
 from pathlib import Path
 
 from xl_ipmps.plant.problem import Alternative, Problem, Product, Resource, Step
+from xl_ipmps.scheduling.features import Feature, unsupported
+from xl_ipmps.scheduling.instance import instance_of
+from xl_ipmps.scheduling.records import NEVER
+from xl_ipmps.scheduling.solution import Solution
 from xl_ipmps.solvers.compiling import announced, is_compiled
-from xl_ipmps.solvers.decisions import Decisions
 from xl_ipmps.solvers.run import Run
 
 _KERNELS = Path(__file__).parent / "kernels"
+
+SUPPORTS = frozenset(
+    {
+        Feature.HORIZON,
+        Feature.NO_DEADLINE,
+        Feature.INSTANT_STEPS,
+        Feature.EFFICIENCY,
+        Feature.SCRAP,
+        Feature.ON_HAND,
+    }
+)
+
+
+def supports(problem: Problem) -> bool:
+    """Whether the mix search knows all that `problem` uses."""
+    return not unsupported(problem, SUPPORTS)
 
 
 def is_ready() -> bool:
     """Whether a search can start without compiling."""
     return is_compiled(_KERNELS)
-
-
-def is_loaded() -> bool:
-    """Whether this process has the kernels in memory."""
-    return _load_kernels.cache_info().currsize > 0
 
 
 def prepare(run: Run) -> None:
@@ -42,16 +55,16 @@ def _load_kernels() -> None:
     from xl_ipmps.solvers.search.walker import Walker
 
     product = Product("P", 1, 0, 1, (Step(1, (Alternative("R", 1),)),))
-    layout = Layout(Problem((product,), (Resource("R", 1),)))
+    layout = Layout(instance_of(Problem((product,), (Resource("R", 1),))))
     walker = Walker(layout, np.random.default_rng(0), 1.0)
-    walker.arrange(layout.slots(), layout.targets({}, split=False), 0)
+    walker.arrange(layout.slots(), layout.targets([0], split=False), 0)
     walker.anneal(0)
 
 
 def search(
     run: Run,
-    mix: Mapping[str, int],
-    start: Decisions | None = None,
+    mix: Sequence[float],
+    start: Solution | None = None,
     work_limit: int | None = None,
     workers: int = 1,
 ) -> None:
@@ -64,36 +77,29 @@ def search(
 
 
 def shortest_schedule(
-    problem: Problem,
-    quantities: Mapping[str, int],
-    seconds: float,
-    seed: int,
+    run: Run,
+    sizes: Sequence[float],
     *,
+    until: float = NEVER,
+    goal: float = -NEVER,
     should_stop: Callable[[], bool] | None = None,
     work_limit: int | None = None,
-) -> Decisions:
-    """Orders for exactly `quantities` that run least past their deadlines.
+    workers: int = 1,
+) -> Solution:
+    """Sequences for the lines' totals in `sizes` that run least past their deadlines and `until`.
 
-    Where products may be split, equal batches are tried as well as whole ones.
+    It ends with `run`, or once nothing is later than `goal`. Where lines may be split, equal
+    batches are tried as well as whole ones. The lateness is right for plants that it `supports`.
     """
-    run = Run(problem, seconds, seed)
     prepare(run)
-    import numpy as np
-
     from xl_ipmps.solvers.search.layout import Layout
-    from xl_ipmps.solvers.search.squeeze import Squeeze
-    from xl_ipmps.solvers.search.walker import WORK_PER_UNIT, halting
+    from xl_ipmps.solvers.search.least_lateness import least_late
 
-    layout, random = Layout(problem, quantities), np.random.default_rng(seed % 2**64)
-    if not layout.tasks:
-        return Decisions({}, {})
-    options = {tuple(layout.targets(quantities, split)) for split in (False, True)}
-    squeezes = [Squeeze(layout, np.array(targets), random) for targets in sorted(options)]
-    bests = [squeeze.step(patience=0) for squeeze in squeezes]
-    limit = math.inf if work_limit is None else work_limit * WORK_PER_UNIT
-    with halting(layout, run.over):
-        while not (run.over() or (should_stop and should_stop())):
-            if sum(s.walker.work for s in squeezes) >= limit or all(s.stale for s in squeezes):
-                break
-            bests = [squeeze.step() for squeeze in squeezes]
-    return layout.decisions(min(bests, key=lambda member: member.lateness).slots)
+    layout = Layout(run.instance, sizes, until)
+    if not layout.op_of:
+        return Solution(sizes, [])
+
+    def over() -> bool:
+        return run.over() or bool(should_stop and should_stop())
+
+    return layout.solution(least_late(layout, sizes, run.seed, goal, over, work_limit, workers))

@@ -1,15 +1,16 @@
-"""A Problem laid out as the kernels' arrays, and schedules translated to and from them."""
+"""An instance laid out as the kernels' arrays, and solutions translated to and from them."""
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Sequence
 
 import numpy as np
 
-from xl_ipmps.plant.problem import Alternative, Problem, Product
-from xl_ipmps.solvers.decisions import Decisions, Machine, Task
-from xl_ipmps.solvers.limits import largest_batch, least_quantity, most_quantity
+from xl_ipmps.scheduling.instance import Instance
+from xl_ipmps.scheduling.records import NO_MACHINE
+from xl_ipmps.scheduling.solution import Solution
+from xl_ipmps.solvers.limits import limits_of
 from xl_ipmps.solvers.search.kernels.records import (
     JOB,
     NEVER,
@@ -21,40 +22,44 @@ from xl_ipmps.solvers.search.kernels.records import (
     Array,
     Shop,
 )
-from xl_ipmps.solvers.timing import deadline, earliest_operations
 
 _MOST_BATCHES = 12
-_MOST_TABLEAU_CELLS = 8_000_000
-_NO_CHANGEOVER = 1e29
 
 
 class Layout:
-    """The arrays of one plant. Products that can earn nothing are left out unless `wanted`."""
+    """The jobs that may earn something or, given `wanted` sizes, all those of the lines in it.
 
-    def __init__(self, problem: Problem, wanted: Mapping[str, int] | None = None) -> None:
-        self.problem = problem
-        self.batches = _batches(problem, wanted)
-        self.tasks = [
-            Task(product.name, batch, step.number)
-            for product, batch in self.batches
-            for step in product.route
+    `until` is a deadline for every op, beside its own. The kernels number their own jobs, ops and
+    modes; `job_of`, `op_of` and `mode_of` give the instance's.
+    """
+
+    def __init__(
+        self, instance: Instance, wanted: Sequence[float] | None = None, until: float = NEVER
+    ) -> None:
+        self.instance, shop = instance, instance.shop
+        self.job_of = _jobs(instance, wanted)
+        self.op_of = [v for j in self.job_of for v in range(shop.jobs[j].ops, shop.jobs[j].ops_end)]
+        self.index = {v: own for own, v in enumerate(self.op_of)}
+        self.mode_of = [
+            m for v in self.op_of for m in range(shop.ops[v].modes, shop.ops[v].modes_end)
         ]
-        self.index = {task: v for v, task in enumerate(self.tasks)}
-        self.machines = _machines(problem, self.tasks)
-        self._anchors: dict[str, list[int]] = defaultdict(list)
-        for number, machine in enumerate(self.machines):
-            self._anchors[machine.resource].append(len(self.tasks) + number)
-        self._changeovers = _Changeovers(problem)
-        self.ops = np.zeros(len(self.tasks) + len(self.machines), OP)
+        self._owners = [
+            v for v in self.op_of for _ in range(shop.ops[v].modes, shop.ops[v].modes_end)
+        ]
+        self.machines = sorted(set(map(self._machine, self._owners, self.mode_of)))
+        self.ops = np.zeros(len(self.op_of) + len(self.machines), OP)
         self.jobs = self._jobs()
-        self.ways = self._ways()
+        self.ways, self._changeovers = self._ways(
+            _last_minute(instance) if until == NEVER else until
+        )
+        self.horizon = float(self.ways["deadline"][self.ways["time"] > 0].max(initial=1e-3))
         self.links = self._links()
         self.halt = np.zeros(1, np.int64)
 
     def shop(self, random: np.random.Generator) -> Shop:
         """An empty schedule with arrays of its own."""
         state = np.zeros(1, STATE)
-        state["horizon"], state["anchors"] = max(self.problem.horizon, 1e-3), len(self.tasks)
+        state["horizon"], state["anchors"] = self.horizon, len(self.op_of)
         state["random"] = random.integers(1, 2**63)
         times = self.ways["time"][self.ways["time"] > 0]
         state["penalty"] = (1 + 2 * np.abs(self.jobs["gain"]).sum()) / times.min(initial=1e9)
@@ -63,107 +68,108 @@ class Layout:
         for field in ("machine", "time", "deadline"):
             ops[field] = self.ways[field][ops["way"]]
         order, scratch = np.zeros((2, len(ops) + 1), np.int64)
-        minutes = self._changeovers.minutes
+        minutes = self._changeovers
         return Shop(
             ops, self.jobs.copy(), self.ways, self.links, minutes, order, scratch, state, self.halt
         )
 
-    def slots(self, decisions: Decisions | None = None) -> Array:
-        """A schedule at rest: that of `decisions`, as far as it is laid out here, or none."""
-        slots = np.zeros(len(self.tasks) + 1, SLOT)
-        slots["op"] = NONE
-        anchors = {machine: len(self.tasks) + n for n, machine in enumerate(self.machines)}
-        filled = 0
-        for o in earliest_operations(self.problem, decisions) if decisions else ():
-            v = self.index.get(Task(o.product, o.batch, o.step))
-            if v is not None:
-                first, end = self.ops["ways"][v], self.ops["ways_end"][v]
-                anchor = anchors.get(Machine(o.resource, o.unit), self._anchors[o.resource][0])
-                way = first + self.ways["machine"][first:end].tolist().index(anchor)
-                slots[filled] = o.quantity, v, way
-                filled += 1
+    def slots(self, solution: Solution | None = None) -> Array:
+        """A schedule at rest: that of `solution`, as far as it is laid out here, or none."""
+        slots, ops = np.zeros(len(self.op_of) + 1, SLOT), self.instance.shop.ops
+        slots["op"], first_ways = NONE, self.ops["ways"].tolist()
+        rows = [
+            (solution.sizes[ops[v].job], own, first_ways[own] + mode - ops[v].modes)
+            for v, mode in (solution.listed if solution else ())
+            if solution and solution.sizes[ops[v].job] and (own := self.index.get(v)) is not None
+        ]
+        slots[: len(rows)] = rows
         return slots
 
-    def decisions(self, slots: Array) -> Decisions:
-        """The decisions in `slots`, with sizes rounded to the nearest whole."""
-        sizes, orders = {}, defaultdict(list)
-        used = filled(slots)
-        anchors = self.ways["machine"][used["way"]].tolist()
-        for (size, v, _), anchor in zip(used.tolist(), anchors, strict=True):
+    def solution(self, slots: Array) -> Solution:
+        """The solution in `slots`, with sizes rounded to the nearest whole."""
+        sizes, listed = [0.0] * len(self.instance.shop.jobs), []
+        for size, own, way in filled(slots).tolist():
             if round(size):
-                sizes[self.tasks[v][:2]] = round(size)
-                orders[self.machines[anchor - len(self.tasks)]].append(self.tasks[v])
-        return Decisions(sizes, {machine: tuple(order) for machine, order in orders.items()})
+                sizes[self.instance.shop.ops[self.op_of[own]].job] = float(round(size))
+                listed.append((self.op_of[own], self.mode_of[way]))
+        return Solution(sizes, listed)
 
-    def targets(self, quantities: Mapping[str, int], split: bool) -> Array:
-        """Each job's size: `quantities` in all batches if `split`, else in as few as can be."""
-        counts = Counter(product.name for product, _ in self.batches)
-        targets = np.zeros(len(self.batches))
-        for j, (product, batch) in enumerate(self.batches):
-            total, parts = quantities.get(product.name, 0), counts[product.name]
+    def targets(self, sizes: Sequence[float], split: bool) -> Array:
+        """Each job's size: its line's total in all batches if `split`, else in as few as can be."""
+        shop = self.instance.shop
+        counts = Counter(shop.jobs[j].line for j in self.job_of)
+        targets = np.zeros(len(self.job_of))
+        for own, job in enumerate(map(shop.jobs.__getitem__, self.job_of)):
+            line, parts = shop.lines[job.line], counts[job.line]
+            total = sum(sizes[line.jobs : line.jobs_end])
             if not split:
-                parts = max(1, min(parts, -(-total // int(self.jobs["most"][j]))))
-            if batch <= parts:
-                targets[j] = total // parts + (batch <= total % parts)
+                parts = max(1, min(parts, int(-(-total // self.jobs["most"][own]))))
+            if job.batch <= parts:
+                targets[own] = total // parts + (job.batch <= total % parts)
         return targets
 
+    def _machine(self, v: int, mode: int) -> int:
+        """A step that holds no machine gets one of its own."""
+        queues, queue = self.instance.shop.queues, self.instance.shop.modes[mode].queue
+        return len(queues) + v if queue == NO_MACHINE else queue
+
     def _jobs(self) -> Array:
-        jobs = np.zeros(len(self.batches), JOB)
-        counts = Counter(product.name for product, _ in self.batches)
-        split = [name for name, count in counts.items() if count > 1]
-        totals = {name: len(jobs) + 2 + row for row, name in enumerate(split)}
-        for j, (job, (product, batch)) in enumerate(zip(jobs, self.batches, strict=True)):
-            job["first"] = self.index[Task(product.name, batch, product.route[0].number)]
-            job["end"] = job["first"] + len(product.route)
-            job["total"], job["total_most"] = NONE, most_quantity(self.problem, product)
-            job["least"], job["most"] = least_quantity(product), job["total_most"]
-            if product.name in totals:
-                job["total"] = totals[product.name]
-                job["most"] = min(job["most"], largest_batch(self.problem, product))
-            job["most"] = max(job["most"], 1)
-            job["gain"], job["lot"] = product.gain, product.lot_multiple
-            job["transfer_batch"], job["promise"] = product.transfer_batch, 0.3
-            job["changes"] = any(
-                way.resource in self._changeovers.tables
-                for step in product.steps
-                for way in step.alternatives
+        shop, limits = self.instance.shop, limits_of(self.instance)
+        counts = Counter(shop.jobs[j].line for j in self.job_of)
+        split = [line for line, count in counts.items() if count > 1]
+        totals = {line: len(self.job_of) + 2 + row for row, line in enumerate(split)}
+        jobs = np.zeros(len(self.job_of), JOB)
+        for number, (own, j) in enumerate(zip(jobs, self.job_of, strict=True)):
+            job, line = shop.jobs[j], shop.lines[shop.jobs[j].line]
+            ops, first, most = (
+                shop.ops[job.ops : job.ops_end],
+                self.index[job.ops],
+                limits.most(line),
             )
-            self.ops["job"][job["first"] : job["end"]] = j
-            self.ops["release"][job["first"] : job["end"]] = product.release
+            own["first"], own["end"] = first, first + len(ops)
+            own["total"], own["total_most"] = totals.get(job.line, NONE), most
+            own["most"] = max(1.0, min(most, limits.largest(j)) if job.line in totals else most)
+            own["least"], own["gain"], own["lot"] = line.least, job.gain, line.lot
+            own["transfer_batch"], own["promise"] = min(ops[0].transfer_batch, 2.0**53), 0.3
+            modes = (mode for op in ops for mode in shop.modes[op.modes : op.modes_end])
+            own["changes"] = any(mode.table != NONE for mode in modes)
+            self.ops["job"][first : first + len(ops)] = number
+            self.ops["release"][first : first + len(ops)] = ops[0].release
         return jobs
 
-    def _ways(self) -> Array:
-        rows: list[tuple[float, ...]] = []
-        ends = []
-        for v, task in enumerate(self.tasks):
-            product = self.problem.product[task.product]
-            for way in product.step[task.step].alternatives:
-                times = way.time_per_unit, way.setup, deadline(self.problem, product, way.resource)
-                kind = self._changeovers.place(way.resource, product)
-                rows += [(*times, v, anchor, *kind) for anchor in self._anchors[way.resource]]
-            ends.append(len(rows))
-        for anchor, machine in enumerate(self.machines, len(self.tasks)):
-            capacity = self.problem.resource[machine.resource].capacity
-            rows.append((0.0, 0.0, capacity, anchor, anchor, NONE, 0, 0))
-            ends.append(len(rows))
-        self.ops["ways"], self.ops["ways_end"] = [0, *ends][:-1], ends
-        anchors = self.ops[len(self.tasks) :]
-        anchors["tail"], anchors["job"], anchors["position"] = -NEVER, NONE, NONE
-        return np.array(rows, WAY)
+    def _ways(self, until: float) -> tuple[Array, Array]:
+        """The kernels' tables of changeovers have one more kind, 0, for the empty machine."""
+        shop, rows = self.instance.shop, []
+        anchors = {machine: len(self.op_of) + n for n, machine in enumerate(self.machines)}
+        closing = dict.fromkeys(anchors.values(), 0.0)
+        tables: dict[int, int] = {NONE: NONE}
+        minutes = [np.zeros(0)]
+        for v, number in zip(self._owners, self.mode_of, strict=True):
+            mode, anchor = shop.modes[number], anchors[self._machine(v, number)]
+            if mode.table not in tables:
+                tables[mode.table] = sum(map(len, minutes))
+                table = np.array(shop.changeovers[mode.table : mode.table + mode.kinds**2])
+                table = np.pad(table.reshape(mode.kinds, -1), (1, 0), constant_values=-1.0)
+                minutes.append(table.ravel())
+            closing[anchor] = min(mode.deadline, until)
+            times = mode.time, mode.setup, min(closing[anchor], shop.ops[v].deadline)
+            kinds = (mode.kinds + 1, mode.kind + 1) if mode.table != NONE else (0, 0)
+            rows.append((*times, self.index[v], anchor, tables[mode.table], *kinds))
+        rows += [(0.0, 0.0, end, anchor, anchor, NONE, 0, 0) for anchor, end in closing.items()]
+        ways = np.array(rows, WAY)
+        self.ops["ways_end"] = np.cumsum(np.bincount(ways["op"], minlength=len(self.ops)))
+        self.ops["ways"][1:] = self.ops["ways_end"][:-1]
+        own = self.ops[len(self.op_of) :]
+        own["tail"], own["job"], own["position"] = -NEVER, NONE, NONE
+        return ways, np.concatenate(minutes)
 
     def _links(self) -> Array:
-        feeders: list[list[int]] = []
-        consumers: list[list[int]] = [[] for _ in self.tasks]
-        for v, (name, batch, number) in enumerate(self.tasks):
-            after = self.problem.product[name].step[number].after
-            feeders.append([self.index[Task(name, batch, earlier)] for earlier in after])
-            for u in feeders[v]:
-                consumers[u].append(v)
+        shop, spans = self.instance.shop, []
         links: list[int] = []
-        spans = []
-        for before, beyond in zip(feeders, consumers, strict=True):
-            spans.append((len(links), len(links) + len(before), len(links) + len(before + beyond)))
-            links += before + beyond
+        for op in map(shop.ops.__getitem__, self.op_of):
+            shift = len(links) - op.feeders
+            spans.append((op.feeders + shift, op.consumers + shift, op.links_end + shift))
+            links += map(self.index.__getitem__, shop.links[op.feeders : op.links_end])
         for column, field in enumerate(("feeders", "consumers", "links_end")):
             self.ops[field][: len(spans)] = [span[column] for span in spans]
         return np.array(links, np.int64)
@@ -174,63 +180,27 @@ def filled(slots: Array) -> Array:
     return slots[: np.argmax(slots["op"] == NONE)]
 
 
-def _batches(problem: Problem, wanted: Mapping[str, int] | None) -> list[tuple[Product, int]]:
-    """The jobs. Very many batches are capped, as the LP grows with their square."""
-    if wanted is None:
-        useful = (p for p in problem.products if p.gain > 0 or p.minimum or problem.changeovers)
-        wanted = {product.name: most_quantity(problem, product) for product in useful}
-    counts = {name: min(problem.product[name].batches, most) for name, most in wanted.items()}
-    split, cap = sum(count > 1 for count in counts.values()), _MOST_BATCHES
-    while cap > 1 and split * sum(min(n, cap) for n in counts.values()) > _MOST_TABLEAU_CELLS:
-        cap -= 1
-    return [
-        (problem.product[name], batch + 1)
-        for name, count in counts.items()
-        for batch in range(min(count, cap))
-    ]
+def _jobs(instance: Instance, wanted: Sequence[float] | None) -> list[int]:
+    shop = instance.shop
+    jobs: list[int] = []
+    for line in (line for line in shop.lines if line.jobs < line.jobs_end):
+        if wanted is not None:
+            most = sum(wanted[line.jobs : line.jobs_end])
+        else:
+            useful = shop.jobs[line.jobs].gain > 0 or line.least or shop.changeovers
+            most = limits_of(instance).most(line) if useful else 0
+        jobs += range(line.jobs, min(line.jobs_end, line.jobs + int(min(most, _MOST_BATCHES))))
+    return jobs
 
 
-def _machines(problem: Problem, tasks: list[Task]) -> list[Machine]:
-    """The machines that could be busy: no more of a resource than it has tasks."""
-    uses = Counter(
-        way.resource
-        for task in tasks
-        for way in problem.product[task.product].step[task.step].alternatives
-    )
-    return [
-        Machine(resource.name, unit + 1)
-        for resource in problem.resources
-        for unit in range(min(resource.count, uses[resource.name]))
-    ]
-
-
-class _Changeovers:
-    """Square tables of minutes, one per resource, between kinds of product that it treats alike.
-
-    Kind 0 is the empty machine.
-    """
-
-    def __init__(self, problem: Problem) -> None:
-        self._named: dict[str, set[str | None]] = defaultdict(set)
-        for changeover in problem.changeovers:
-            self._named[changeover.resource] |= {changeover.previous, changeover.following}
-        self.tables: dict[str, tuple[int, dict[tuple[str | None, ...], int]]] = {}
-        minutes: list[float] = []
-        for resource in self._named:
-            samples = {self._key(resource, product): product for product in problem.products}
-            self.tables[resource] = len(minutes), {key: n for n, key in enumerate(samples, 1)}
-            probe = Alternative(resource, 0.0, _NO_CHANGEOVER)
-            for previous in (None, *samples.values()):
-                row = (problem.setup(previous, product, probe) for product in samples.values())
-                minutes += [-1.0, *(-1.0 if m == _NO_CHANGEOVER else m for m in row)]
-        self.minutes = np.array(minutes, float)
-
-    def place(self, resource: str, product: Product) -> tuple[int, int, int]:
-        """A way's `table`, `kinds` and `kind`."""
-        if resource not in self.tables:
-            return NONE, 0, 0
-        offset, kinds = self.tables[resource]
-        return offset, len(kinds) + 1, kinds[self._key(resource, product)]
-
-    def _key(self, resource: str, product: Product) -> tuple[str | None, ...]:
-        return tuple(n for n in (product.name, product.family) if n in self._named[resource])
+def _last_minute(instance: Instance) -> float:
+    """A deadline for ops that have none, which even all work one after another would meet."""
+    shop = instance.shop
+    last = max((mode.deadline for mode in shop.modes if mode.deadline < NEVER), default=0.0)
+    if all(mode.deadline < NEVER for mode in shop.modes):
+        return last
+    changeover = max([0.0, *shop.changeovers])
+    for op in shop.ops:
+        size, modes = shop.lines[shop.jobs[op.job].line].most, shop.modes[op.modes : op.modes_end]
+        last += op.release + changeover + max(mode.setup + mode.time * size for mode in modes)
+    return last

@@ -2,10 +2,6 @@
 
 from __future__ import annotations
 
-import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-
 import numpy as np
 
 from xl_ipmps.solvers.search.kernels import annealing, changes
@@ -129,23 +125,6 @@ class Walker:
         tactics["share"][tactics["polish"] == 1] = 1e-12
         self.anneal(work)
         tactics["share"] = shares
-
-
-@contextmanager
-def halting(layout: Layout, over: Callable[[], bool]) -> Iterator[None]:
-    """Make every kernel at work on `layout` return soon after `over` says so."""
-    done = threading.Event()
-
-    def watch() -> None:
-        while not done.wait(0.02) and not over():
-            pass
-        layout.halt[0] = 1
-
-    threading.Thread(target=watch, name="ipmps-halt", daemon=True).start()
-    try:
-        yield
-    finally:
-        done.set()
 
 
 def _empty_lp(layout: Layout, paths: Array) -> Lp:

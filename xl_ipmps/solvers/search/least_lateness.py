@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
 
+from xl_ipmps.solvers.halting import halting
 from xl_ipmps.solvers.search.kernels.records import NEVER, Array
 from xl_ipmps.solvers.search.layout import Layout, filled
-from xl_ipmps.solvers.search.walker import Walker
+from xl_ipmps.solvers.search.walker import WORK_PER_UNIT, Walker
 
 _POOL = 10
 _FIRST_PATIENCE, _MOST_PATIENCE = 300, 12_000
@@ -24,7 +28,7 @@ class Member:
     ways: Array
 
 
-class Squeeze:
+class TabuPool:
     """Each `step` tries one new schedule for jobs of the `targets` sizes."""
 
     def __init__(
@@ -40,7 +44,7 @@ class Squeeze:
     @property
     def stale(self) -> bool:
         """Whether so many steps have brought nothing that more are unlikely to."""
-        return self.steps - self._last_record > 10 + len(self._layout.tasks)
+        return self.steps - self._last_record > 10 + len(self._layout.op_of)
 
     def step(self, patience: int | None = None) -> Member:
         """Improve a new schedule, or a blend of two, and return the best so far."""
@@ -92,3 +96,38 @@ class Squeeze:
             self._pool[rival] = member
         if len({round(other.lateness, 6) for other in self._pool}) == 1:
             self._pool.clear()
+
+
+def least_late(
+    layout: Layout,
+    sizes: Sequence[float],
+    seed: int,
+    goal: float,
+    over: Callable[[], bool],
+    work_limit: int | None,
+    workers: int,
+) -> Array:
+    """The best schedule of several pools, each of which works until it is stale or has to stop."""
+    options = sorted({tuple(layout.targets(sizes, split)) for split in (False, True)})
+    count = len(options) if work_limit is not None else max(len(options), workers)
+    streams = np.random.default_rng(seed % 2**64).spawn(count)
+    pools = [
+        TabuPool(layout, np.array(options[n % len(options)]), random, goal)
+        for n, random in enumerate(streams)
+    ]
+    limit = math.inf if work_limit is None else work_limit * WORK_PER_UNIT / count
+
+    def work_on(pool: TabuPool) -> Member:
+        best = pool.best or pool.step(patience=0)
+        while not (layout.halt[0] or pool.stale or pool.walker.work >= limit):
+            best = pool.step()
+            if best.lateness <= goal:
+                layout.halt[0] |= work_limit is None
+                break
+        return best
+
+    with ThreadPoolExecutor(count) as threads:
+        for pool in pools:  # so that each has a schedule, however soon it is over
+            pool.step(patience=0)
+        with halting(over, layout.halt):
+            return min(threads.map(work_on, pools), key=lambda member: member.lateness).slots

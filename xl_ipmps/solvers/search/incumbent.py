@@ -8,16 +8,16 @@ from xl_ipmps.solvers.run import Run
 from xl_ipmps.solvers.search.kernels.records import NEVER, Array
 from xl_ipmps.solvers.search.layout import Layout
 
-_WORK_PER_TASK = 60_000
+_WORK_PER_OP = 60_000
 """Timing and checking a plan costs about a twentieth of this, so offers wait for as much."""
 
 
-class Harvest:
+class Incumbent:
     """Values are profits above that of making nothing, as in the kernels."""
 
     def __init__(self, run: Run, layout: Layout) -> None:
         self._run, self._layout = run, layout
-        self.base = run.problem.profit({})
+        self.base = run.instance.base
         self._waiting: tuple[float, Array] | None = None
         self._offered_at = -math.inf
 
@@ -34,7 +34,7 @@ class Harvest:
     def offer_if_due(self, work: int) -> None:
         """Offer once `work` has grown enough since the last time, or to end the run."""
         closes_gap = self.base + self.value >= self._run.bound - 1e-6 * abs(self.value)
-        due = work - self._offered_at >= _WORK_PER_TASK * len(self._layout.tasks)
+        due = work - self._offered_at >= _WORK_PER_OP * len(self._layout.op_of)
         if self._waiting and (due or closes_gap):
             self._offered_at = work
             self.offer()
@@ -42,5 +42,5 @@ class Harvest:
     def offer(self) -> None:
         """Hand the waiting schedule, if any, to the run."""
         if self._waiting:
-            self._run.offer(self._layout.decisions(self._waiting[1]))
+            self._run.offer(self._layout.solution(self._waiting[1]))
             self._waiting = None
