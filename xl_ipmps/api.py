@@ -5,9 +5,12 @@ from __future__ import annotations
 import os
 import warnings
 from collections.abc import Callable, Iterable, Mapping
-from typing import TYPE_CHECKING, TypedDict, Unpack
+from typing import TYPE_CHECKING, TypedDict, Unpack, cast
 
 from xl_ipmps import workflow
+from xl_ipmps.inputs.older import with_a_plan
+from xl_ipmps.inputs.reading import Reading
+from xl_ipmps.plant.errors import Finding
 from xl_ipmps.plant.last_plan import LastPlan
 from xl_ipmps.plant.plan import Formulation, Plan
 from xl_ipmps.plant.problem import Problem
@@ -42,7 +45,7 @@ def read(source: workflow.Source, *, columns: str | os.PathLike[str] | None = No
     """
     reading = workflow.load(workflow.open_book(source), columns).reading
     _warn(reading.warnings)
-    return reading.problem
+    return _problem_of(reading)
 
 
 def from_frames(
@@ -64,7 +67,7 @@ def from_frames(
 
     reading = read_frames(products, resources, routing, settings, changeovers, scenarios, **tables)
     _warn(reading.warnings)
-    return reading.problem
+    return _problem_of(reading)
 
 
 def solve(problem: Problem, *, start: Plan | None = None, **options: Unpack[SolveOptions]) -> Plan:
@@ -76,9 +79,16 @@ def solve(problem: Problem, *, start: Plan | None = None, **options: Unpack[Solv
     """
     if not isinstance(problem, Problem):
         raise TypeError("solve() takes a Problem. Get one from read(), or use solve_workbook().")
-    standing = _standing(problem, start)
-    _warn(standing.warnings)
-    return replanning.solve(standing, **options)
+    first = cast(Reading, problem.derived.get(Reading) or Reading(problem))
+
+    def attempt(reading: Reading) -> tuple[Plan, list[Finding]]:
+        standing = _standing(reading.problem, start)
+        new = [warning for warning in reading.left_out if warning not in first.left_out]
+        return replanning.solve(standing, **options), [*new, *standing.warnings]
+
+    plan, doubts = with_a_plan(first, attempt)
+    _warn(doubts)
+    return plan
 
 
 def promise(
@@ -119,10 +129,18 @@ def solve_workbook(
     `out` instead, if that is given. A UserWarning says when results had to go somewhere else.
     """
     loaded = workflow.load(workflow.open_book(source, out), columns)
-    _warn(loaded.reading.warnings)
+    _warn(told := loaded.reading.warnings)
     plan = workflow.solve(loaded, **options)
+    _warn(warning for warning in loaded.reading.warnings if warning not in told)
     _warn(workflow.write_plan(loaded, plan).notices)
     return plan
+
+
+def _problem_of(reading: Reading) -> Problem:
+    """Older input keeps its reading, so that `solve` can go without what leaves no plan."""
+    if reading.fallbacks:
+        reading.problem.derived[Reading] = reading
+    return reading.problem
 
 
 def _standing(problem: Problem, start: Plan | None) -> replanning.Standing:

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -17,9 +17,11 @@ from xl_ipmps.books.disk import why_not_writable
 from xl_ipmps.cells.grid import Grid
 from xl_ipmps.inputs.last_plan import read_last_plan
 from xl_ipmps.inputs.log import Log
+from xl_ipmps.inputs.older import with_a_plan
 from xl_ipmps.inputs.reader import read_grids
 from xl_ipmps.inputs.reading import Reading
 from xl_ipmps.plant.errors import Finding, InputError
+from xl_ipmps.plant.last_plan import LastPlan
 from xl_ipmps.plant.plan import Operation, Plan
 from xl_ipmps.replanning import standing as replanning
 from xl_ipmps.report.wording import counted
@@ -34,9 +36,12 @@ if TYPE_CHECKING:
 Source: TypeAlias = "str | os.PathLike[str] | xlwings.Book"
 
 
-@dataclass(frozen=True)
+@dataclass
 class Loaded:
-    """A book that has been read. Its plant has the progress and the pins of its `standing`."""
+    """A book that has been read. Its plant has the progress and the pins of its `standing`.
+
+    Where the new parts of an older workbook leave no plan, solving reads it again without them.
+    """
 
     book: Book
     grids: Sequence[Grid]
@@ -80,8 +85,15 @@ def load(book: Book, columns: str | os.PathLike[str] | None = None) -> Loaded:
     reading = read_grids(grids, _columns_from(columns))
     last = read_last_plan(grids, log := Log())
     log.raise_errors()
+    warnings = log.all_warnings()
+    return with_a_plan(reading, lambda each: _standing_at(book, grids, each, last, warnings))
+
+
+def _standing_at(
+    book: Book, grids: Sequence[Grid], reading: Reading, last: LastPlan, more: Sequence[Finding]
+) -> Loaded:
     standing = replanning.standing_of(reading.problem, last)
-    warnings = (*reading.warnings, *log.all_warnings(), *standing.warnings)
+    warnings = (*reading.warnings, *more, *standing.warnings)
     reading = replace(reading, problem=standing.problem, warnings=warnings)
     return Loaded(book, grids, reading, standing)
 
@@ -126,6 +138,19 @@ def solve(loaded: Loaded, **options: Any) -> Plan:
     A work limit promises the same plan on every run, so it starts from nothing, and the last plan
     stays only if it earns more. With Now set, the last plan is part of the input.
     """
+
+    def attempt(reading: Reading) -> Plan:
+        tried = loaded
+        if reading is not loaded.reading:
+            tried = _standing_at(loaded.book, loaded.grids, reading, loaded.standing.last, ())
+        plan = _solve(tried, options)
+        loaded.reading, loaded.standing = tried.reading, tried.standing
+        return plan
+
+    return with_a_plan(loaded.reading, attempt)
+
+
+def _solve(loaded: Loaded, options: Mapping[str, Any]) -> Plan:
     from xl_ipmps.solvers import engine
 
     problem, start = loaded.reading.problem, loaded.start

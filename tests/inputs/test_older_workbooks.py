@@ -1,7 +1,10 @@
 """Input that the first release solved, and that does not say Format 2, must still solve."""
 
+import csv
+
 import pytest
 
+import xl_ipmps
 from tests.inputs.test_orders import BOOK, ORDERS
 from tests.support.grids import (
     PLANT,
@@ -77,3 +80,38 @@ def test_an_old_fault_is_still_an_error():
 
 def test_a_horizon_that_may_be_a_note_in_days_gets_a_warning():
     assert "ends all work at minute 5" in said(read(Settings=settings(["Horizon", 5])).warnings)
+
+
+@pytest.fixture
+def no_plan(tmp_path):
+    """Ten frames need 150 minutes on the saw, so the Horizon rules them out."""
+    products = with_column(with_column(PRODUCTS, "Minimum", 10), "On hand", None, 5)
+    tables = {"products": products, "resources": RESOURCES, "routing": ROUTING}
+    for name, rows in (tables | {"settings": settings(["Horizon", 100])}).items():
+        with (tmp_path / f"{name}.csv").open("w", newline="") as file:
+            csv.writer(file).writerows(rows)
+    return tmp_path
+
+
+@pytest.mark.parametrize(
+    "solve",
+    [xl_ipmps.solve_workbook, lambda path, **limit: xl_ipmps.solve(xl_ipmps.read(path), **limit)],
+    ids=["solve_workbook", "read and solve"],
+)
+def test_what_is_new_and_leaves_no_plan_is_left_out(no_plan, solve):
+    with pytest.warns(UserWarning) as told:
+        plan = solve(no_plan, time_limit=0.2)
+    assert plan.quantities["Frame"] >= 10
+    assert any("Horizon" in str(w.message) and "no plan with it" in str(w.message) for w in told)
+    with (no_plan / "settings.csv").open("a") as file:
+        file.write("Format,2\n")
+    with pytest.raises(xl_ipmps.NoPlanError):
+        solve(no_plan, time_limit=0.2)
+
+
+def test_a_pin_that_cannot_hold_is_left_out(no_plan):
+    (no_plan / "settings.csv").unlink()
+    (no_plan / "pins.csv").write_text("Product,Step,Start\nFrame,10,9000\n")
+    with pytest.warns(UserWarning, match="The Pins table was left out"):
+        problem = xl_ipmps.read(no_plan)
+    assert not problem.pins and problem.product["Shelf"].on_hand == 5

@@ -2,6 +2,7 @@
 
 import errno
 import io
+from dataclasses import replace
 from pathlib import Path
 
 import openpyxl
@@ -10,13 +11,21 @@ import pytest
 from tests.support.libreoffice import convert_all
 from tests.support.ooxml import faults
 from tests.support.plants import random_features, random_plant
+from tests.support.weeks import MONDAY, WEEK_FEATURES, random_week, week_features
 from xl_ipmps.books.file import FileBook
 from xl_ipmps.books.render import render
+from xl_ipmps.cells.grid import Percentage
 from xl_ipmps.inputs.layout.vocabulary import KINDS, SCENARIOS
 from xl_ipmps.inputs.reader import read_grids
+from xl_ipmps.inputs.rows import grid_from_rows
+from xl_ipmps.inputs.tables.run_times import share_of
+from xl_ipmps.plant.calendar import Calendar
 from xl_ipmps.plant.errors import InputError, IpmpsError
+from xl_ipmps.plant.orders import Order
+from xl_ipmps.plant.problem import Alternative, Problem, Product, Resource, Settings, Step
 from xl_ipmps.templates import EXAMPLES, example_problem, template_bytes, write_template
 from xl_ipmps.templates.columns import columns_of
+from xl_ipmps.templates.rows import Share, table_rows
 from xl_ipmps.templates.sheets import table_sheets
 
 CHANGES = SCENARIOS.shown[1].choices
@@ -53,6 +62,66 @@ def test_any_plant_reads_back_from_its_sheets(seed, tmp_path):
     problem = random_plant(seed, features - {"minimums"} if "lots" in features else features)
     (tmp_path / "plant.xlsx").write_bytes(render(table_sheets(problem)))
     assert read(tmp_path / "plant.xlsx").problem == problem
+
+
+def as_it_can_be_typed(problem):
+    """Without what says nothing, such as hours for a day off, or a step that no route has."""
+
+    def typed(resource):
+        days = resource.working_days or (problem.calendar and problem.calendar.working_days)
+        own = tuple(each for each in resource.day_shifts if each[0] in days)
+        return replace(
+            resource, day_shifts=own, working_days=days if own else resource.working_days
+        )
+
+    def taken(row):
+        routes = [*problem.product[row.product].routes]
+        routes += [o.route for o in problem.orders if o.route and o.product == row.product]
+        return row if any(row.step in route.step for route in routes) else replace(row, step=None)
+
+    resources, bill = tuple(map(typed, problem.resources)), tuple(map(taken, problem.bill))
+    return replace(problem, resources=resources, bill=bill)
+
+
+def read_back(problem):
+    """From the rows alone, which is many times quicker than through a file."""
+    grids = []
+    for title, rows in table_rows(problem).items():
+        table = next(kind for kind in KINDS if kind.title == title)
+        columns = columns_of(table, {name for row in rows for name in row if row[name] is not None})
+        cells = [[row.get(column.name) for column in columns] for row in rows]
+        cells = [[Percentage(x.value) if isinstance(x, Share) else x for x in row] for row in cells]
+        grids.append(grid_from_rows(title, [[column.header for column in columns], *cells]))
+    return read_grids(grids).problem
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_any_week_reads_back_from_its_rows(seed):
+    problem = as_it_can_be_typed(random_week(seed, week_features(seed, share=0.35)))
+    assert read_back(problem) == problem
+
+
+def test_a_week_with_everything_reads_back_from_its_file(tmp_path):
+    problem = as_it_can_be_typed(random_week(0, set(WEEK_FEATURES) - {"no_prices", "assembly"}))
+    problem = replace(problem, settings=Settings(stability=4, frozen=90, start_late=30))
+    (tmp_path / "plant.xlsx").write_bytes(render(table_sheets(problem)))
+    assert read(tmp_path / "plant.xlsx").problem == problem
+
+
+def test_totals_and_far_off_minutes_are_written_so_that_they_read_back():
+    steps = (Step(10, (Alternative("Saw", share_of(100, 7)),)),)
+    problem = Problem(
+        (Product("Pin", 0, 0, 0, (), whole_orders=True),),
+        (Resource("Saw"),),
+        calendar=Calendar(MONDAY),
+        orders=(Order("A", "Pin", 7, due=46_400, steps=steps),),
+    )
+    assert read_back(problem) == problem
+
+
+def test_only_the_blank_workbook_has_every_sheet():
+    assert opened("blank").sheetnames[1:5] == ["Products", "Resources", "Routing", "Orders"]
+    assert "Downtime" not in opened("small").sheetnames
 
 
 @pytest.mark.parametrize("example", ["blank", "small"])

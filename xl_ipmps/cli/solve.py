@@ -22,8 +22,10 @@ def _solve(arguments: Namespace) -> int:
     from xl_ipmps.cli import delivery
     from xl_ipmps.cli.progress import watching
     from xl_ipmps.cli.summary import plan_summary
+    from xl_ipmps.cli.terminal import warn
 
     with delivery.loaded(arguments, arguments.input) as loaded, watching() as watch:
+        told = loaded.reading.warnings
         plan = workflow.solve(
             loaded,
             on_progress=watch.show,
@@ -32,6 +34,7 @@ def _solve(arguments: Namespace) -> int:
         )
         watch.clear()
         summary = plan_summary(loaded.reading.problem, plan, len(loaded.reading.left_out))
+        warn(*(f"Warning: {each}" for each in loaded.reading.warnings if each not in told))
         delivery.deliver(
             arguments, plan.to_dict(), summary, lambda: workflow.write_plan(loaded, plan)
         )

@@ -6,9 +6,10 @@ release read is listed here, so a new one needs no entry.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import replace
 from functools import partial
+from typing import TypeVar
 
 from xl_ipmps.inputs.layout import vocabulary as v
 from xl_ipmps.inputs.layout.table import Table
@@ -17,7 +18,7 @@ from xl_ipmps.inputs.log import Log, Place
 from xl_ipmps.inputs.reading import Reading
 from xl_ipmps.inputs.settings import names
 from xl_ipmps.inputs.settings.entries import Entries
-from xl_ipmps.plant.errors import Finding, InputError
+from xl_ipmps.plant.errors import Finding, InputError, NoPlanError
 
 # fmt: off
 FIRST_COLUMNS: Mapping[Kind, Collection[Field]] = {
@@ -42,6 +43,7 @@ _FIRST_SETTINGS = {
 }
 # fmt: on
 
+T = TypeVar("T")
 Without = Mapping[str, str]
 """The additions to leave out, each with the reason."""
 Attempt = Callable[[Without, Collection[str] | None], tuple[Reading, list[str]]]
@@ -108,16 +110,41 @@ def with_fallbacks(
     return replace(reading, fallbacks=partial(_fallbacks, attempt, additions, without))
 
 
-def _fallbacks(
-    attempt: Attempt, additions: list[str], without: Without, why: str, one_by_one: bool
-) -> Iterator[Reading]:
-    reason = f"there is no plan with it. {why}"
-    singles = [[name] for name in reversed(additions)] if one_by_one and additions[1:] else []
-    for dropped in (*singles, additions):
+def with_a_plan(reading: Reading, work: Callable[[Reading], T]) -> T:
+    """`work` on the reading or, where an addition leaves no plan, on one without that.
+
+    Additions are left out one at a time for as long as that fails quickly, and then all together.
+    """
+    try:
+        return work(reading)
+    except (InputError, NoPlanError) as error:
+        refusal = error
+    is_quick = _is_sure(refusal)
+    why = _first(refusal.findings) if isinstance(refusal, InputError) else str(refusal)
+    fallbacks = reading.fallbacks(f"there is no plan with it. {why}") if reading.fallbacks else []
+    for read in fallbacks:
         try:
-            yield attempt({**without, **dict.fromkeys(dropped, reason)}, None)[0]
-        except InputError:
-            continue  # another addition needs it
+            if is_quick or read is fallbacks[-1]:
+                return work(read())
+        except (InputError, NoPlanError) as error:
+            is_quick = _is_sure(error)
+    raise refusal
+
+
+def _is_sure(error: InputError | NoPlanError) -> bool:
+    return isinstance(error, InputError) or error.proved
+
+
+def _fallbacks(
+    attempt: Attempt, additions: list[str], without: Without, reason: str
+) -> list[Callable[[], Reading]]:
+    def read(dropped: list[str]) -> Reading:
+        gone = {**without, **dict.fromkeys(dropped, reason)}
+        left = [name for name in additions if name not in dropped]
+        return with_fallbacks(attempt(gone, None)[0], attempt, left, gone)
+
+    singles = [[name] for name in reversed(additions)] if additions[1:] else []
+    return [partial(read, dropped) for dropped in (*singles, additions)]
 
 
 def _first(findings: tuple[Finding, ...]) -> str:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -35,8 +35,7 @@ class Reading:
     """A plant. `warnings` may need the planner's attention; `notes` say what was read, and how.
 
     `left_out` are those warnings that tell of data which could change the plan but was not used.
-    If older input has no plan, its `fallbacks` are readings without its new parts. They are given
-    the reason, and whether to leave those out one by one first.
+    If older input has no plan, its `fallbacks` read it without its new parts, given the reason.
     """
 
     problem: Problem
@@ -44,6 +43,6 @@ class Reading:
     notes: tuple[Finding, ...] = ()
     sources: Sources = field(default_factory=Sources)
     left_out: tuple[Finding, ...] = ()
-    fallbacks: Callable[[str, bool], Iterable[Reading]] | None = field(
+    fallbacks: Callable[[str], list[Callable[[], Reading]]] | None = field(
         default=None, repr=False, compare=False
     )

@@ -15,9 +15,10 @@ if TYPE_CHECKING:
 EXAMPLES = {
     "blank": "empty tables, for your own plant",
     "small": "a joinery whose conventional mix does not fit into the week",
-    "assembly": "carts whose parts are made side by side and then joined",
+    "orders": "a sheet-metal shop's order book, with due dates, quotes and a subcontractor",
+    "assembly": "carts built from parts and materials in stock, by a shared crew",
     "shop": "a machine shop with 12 products on 8 machines",
-    "factory": "30 products with set-ups, twin machines, alternatives and a calendar",
+    "factory": "30 products with set-ups, twin machines, alternatives and shifts",
 }
 
 

@@ -2,15 +2,21 @@
 
 from __future__ import annotations
 
-from xl_ipmps.inputs.layout.schema import Field, Kind, Shown
-from xl_ipmps.inputs.layout.vocabulary import SETTINGS
+from collections.abc import Container
 
+from xl_ipmps.inputs.layout.schema import Field, Kind, Shown
+from xl_ipmps.inputs.layout.vocabulary import KINDS, MAIN, ORDERS, SETTINGS
+
+FIRST_SHEETS = (*MAIN, ORDERS, SETTINGS)
+"""What a newcomer needs. The other tables come after them, under plain tabs."""
+SHEETS = (*FIRST_SHEETS, *(table for table in KINDS if table not in FIRST_SHEETS))
 _NOTES = Shown(Field("Notes", "text"), "", "text", "For people only.")
 
 
-def columns_of(table: Kind) -> tuple[Shown, ...]:
-    """The columns of a table's sheet."""
-    return (*table.shown, _NOTES) if table is SETTINGS else table.shown
+def columns_of(table: Kind, used: Container[str] = ()) -> tuple[Shown, ...]:
+    """The columns of a table's sheet, with the rare ones whose names are `used`."""
+    rare = (column for column in table.rare if column.name in used)
+    return (*table.shown, _NOTES) if table is SETTINGS else (*table.shown, *rare)
 
 
 def needed_count(table: Kind) -> int:
@@ -23,6 +29,7 @@ SETTING_NOTES = {
     "Time limit": "Seconds to look for a better plan. Empty: 10.",
     "Seed": "Another whole number makes the search take another path.",
     "Start date": "When the period begins. With it, results show dates and clock times.",
+    "Horizon": "Minutes or a date by which all work ends. Capacity is then a budget of minutes.",
     "Working days": "Such as Mon-Fri, or Mon, Tue, Sat.",
     "Shifts": "Such as 06:00-14:00, 14:00-22:00.",
     "Holidays": "Days off, such as 2027-05-03, 2027-05-31.",

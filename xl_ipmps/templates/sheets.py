@@ -6,11 +6,11 @@ from datetime import datetime, time
 
 from xl_ipmps.cells.area import Area
 from xl_ipmps.inputs.layout.schema import Kind, Shown
-from xl_ipmps.inputs.layout.vocabulary import KINDS
+from xl_ipmps.inputs.layout.vocabulary import CHANGEOVERS, SCENARIOS
 from xl_ipmps.plant.problem import Problem
 from xl_ipmps.report import layout, theme
 from xl_ipmps.report.sheet import Page, Scalar, Sheet, Span, Style, Table, Validation
-from xl_ipmps.templates.columns import columns_of, needed_count
+from xl_ipmps.templates.columns import FIRST_SHEETS, SHEETS, columns_of, needed_count
 from xl_ipmps.templates.rows import Entry, Row, Share, table_rows
 
 HEADER_ROW = 3
@@ -33,21 +33,29 @@ _LOOKS: dict[str, Style] = {
 
 
 def table_sheets(problem: Problem) -> list[Sheet]:
-    """Sheets that read back as `problem`."""
+    """Sheets that read back as `problem`. With no products, there is one for every table."""
     rows = table_rows(problem)
-    return [_sheet(table, rows.get(table.title) or [{}] * EMPTY_ROWS) for table in KINDS]
+    offered = (*FIRST_SHEETS, CHANGEOVERS, SCENARIOS) if problem.products else SHEETS
+    return [
+        _sheet(table, rows.get(table.title) or [{}] * EMPTY_ROWS)
+        for table in SHEETS
+        if table in offered or rows.get(table.title)
+    ]
 
 
 def _sheet(table: Kind, rows: list[Row]) -> Sheet:
-    sheet = Sheet(table.title, freeze=(HEADER_ROW + 1, 0), gridlines=True, tab_colour=theme.MUTED)
+    tab = theme.MUTED if table in FIRST_SHEETS or any(rows) else None
+    sheet = Sheet(table.title, freeze=(HEADER_ROW + 1, 0), gridlines=True, tab_colour=tab)
+    used = {name for row in rows for name, entry in row.items() if entry is not None}
+    columns = columns_of(table, used)
     sheet.page = Page(repeat_rows=(HEADER_ROW, HEADER_ROW))
-    cells = [[_cell(row.get(column.name)) for column in columns_of(table)] for row in rows]
-    area = sheet.put(HEADER_ROW, 0, [[column.header for column in columns_of(table)], *cells])
+    cells = [[_cell(row.get(column.name)) for column in columns] for row in rows]
+    area = sheet.put(HEADER_ROW, 0, [[column.header for column in columns], *cells])
     sheet.tables.append(Table(table.title.replace(" ", "_"), area))
     sheet.paint(area.row(0), theme.HEADER)
     sheet.paint(area.row(0)._replace(left=needed_count(table)), OPTIONAL_HEADER)
     sheet.heights.append(Span(HEADER_ROW, HEADER_ROW, 32))
-    for index, column in enumerate(columns_of(table)):
+    for index, column in enumerate(columns):
         _dress(sheet, area.column(index), column, [row.get(column.name) for row in rows])
     if table.title in NAME_HEADERS:
         sheet.names[NAME_HEADERS[table.title]] = Area.cell(HEADER_ROW, 0)
@@ -80,7 +88,8 @@ def _width(column: Shown, entries: list[Entry]) -> float:
 
 def _own_format(entry: Entry) -> str | None:
     if isinstance(entry, Share):
-        return "+0%;-0%" if entry.added else "0%"
+        digits = "0%" if round(entry.value, 2) == entry.value else "0.0#%"
+        return f"+{digits};-{digits}" if entry.added else digits
     if isinstance(entry, datetime):
         return "ddd d mmm yyyy" if entry.time() == time() else theme.DATE_TIME
     return None

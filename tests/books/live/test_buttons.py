@@ -152,7 +152,7 @@ def test_new_input_sheets_adds_only_what_is_missing(app, opened):
     book = opened([mine])
     buttons.new_input_sheets(book)
     names = [sheet.name for sheet in book.sheets]
-    assert names == ["products", "Resources", "Routing", "Settings", "Changeovers", "Scenarios"]
+    assert names[:6] == ["products", "Resources", "Routing", "Orders", "Settings", "Changeovers"]
     assert [table.name for table in book.sheets["Routing"].tables] == ["Routing"]
     assert "OFFSET" in book.sheets["Routing"]["C5"].api.cells.Validation.Formula1
     assert (book.sheets[0].used_range.value, app.alerts) == ("mine", [])

@@ -73,7 +73,8 @@ class Shown(NamedTuple):
 class Kind:
     """A table that we read. It is complete with one field of each group in `needs`.
 
-    New workbooks have the `shown` columns, and `extras` are read as well. A table whose headers
+    New workbooks have the `shown` columns, and the `rare` ones where they are used. `extras` are
+    read as well. A table whose headers
     could be anything, such as Product and Quantity, is found `by_name` only: that of its sheet,
     file, Excel table or title. `quantities_of` says which tables share a unit of quantity.
     """
@@ -85,13 +86,15 @@ class Kind:
     shown: tuple[Shown, ...]
     most_rows: int
     extras: tuple[Field, ...] = ()
+    rare: tuple[Shown, ...] = ()
     by_name: bool = False
     quantities_of: Literal["products", "materials"] = "products"
 
     @cached_property
     def fields(self) -> tuple[Field, ...]:
         needed = (field for group in self.needs for field in group)
-        return tuple(dict.fromkeys([*needed, *(c.field for c in self.shown), *self.extras]))
+        offered = (column.field for column in (*self.shown, *self.rare))
+        return tuple(dict.fromkeys([*needed, *offered, *self.extras]))
 
     @cached_property
     def names(self) -> frozenset[str]:

@@ -377,9 +377,11 @@ PRODUCTS = Kind(
         Shown(PRODUCT, "", "text", "A name of its own."),
         Shown(PRICE, "", "money", "What one unit sells for."),
         Shown(COST, "", "money", "What the material for one unit costs."),
-        Shown(DEMAND, "units", "whole", "The most that can be sold. Empty: no limit."),
+        Shown(DEMAND, "units", "whole",
+              "The most that can be sold. Empty: no limit or, beside Orders, none."),
         Shown(TRANSFER_BATCH, "units", "whole",
-              "Units that move on together, so that the next step can start early. Empty: 1.", 1),
+              "Units that move on together, so that the next step can start early. Empty: 1, and "
+              "an order moves whole.", 1),
         Shown(MINIMUM, "units", "whole", "The least that must be made."),
         Shown(LOT_MULTIPLE, "units", "whole", "The quantity made is a multiple of this.", 1),
         Shown(BATCHES, "", "whole",
@@ -391,7 +393,12 @@ PRODUCTS = Kind(
         Shown(FAMILY, "", "text", "A group, such as a colour, for the Changeovers sheet."),
         Shown(DEMAND_SPREAD, "%", "share", "For the risk study: the demand's standard deviation."),
     ),
-    extras=(ROUTE, ON_HAND, WHOLE_ORDERS),
+    rare=(
+        Shown(ON_HAND, "units", "whole", "Finished stock. It goes to firm orders, then to Demand."),
+        Shown(WHOLE_ORDERS, "", "text", "yes: orders ignore the Transfer batch.",
+              choices=("yes", "no")),
+    ),
+    extras=(ROUTE,),
     most_rows=limits.MOST_PRODUCTS,
 )
 RESOURCES = Kind(
@@ -431,10 +438,21 @@ ROUTING = Kind(
               "A dash: none."),
         Shown(TIME_SPREAD, "%", "share", "For the risk study: the time's standard deviation."),
     ),
+    rare=(
+        Shown(ROUTE, "", "text", "Names each of a product's routes. A batch takes one, whole."),
+        Shown(ORDER, "", "text", "For a route that belongs to one order, instead of a Product."),
+        Shown(TOTAL_TIME, "min", "minutes", "For all of an order, instead of a Time per unit."),
+        Shown(LOAD_TIME, "min", "minutes", "For an oven or a mould: how long one load takes."),
+        Shown(LOAD_SIZE, "units", "whole", "The most in one load. Empty: the whole batch.", 1),
+        Shown(MOVE_TIME, "min", "minutes",
+              "Clock time after the step, for transport or cooling. It holds no machine."),
+        Shown(SCRAP, "%", "share", "The share of units that is lost at this step."),
+        Shown(ALSO_NEEDS, "", "text", "Other resources that the step holds: a crew, a tool."),
+        Shown(SETUP_NEEDS, "", "text", "Other resources that its set-up alone holds."),
+    ),
     extras=(
         NEXT, BASE_QUANTITY, FIXED_TIME, STAND_INS, TRANSFER_BATCH, LOT_MULTIPLE,
-        UNIT, RUN_UNIT, SETUP_UNIT, VERSION, OPERATOR, TOOL, SETTER,
-        MOVE_TIME, SCRAP, LOAD_SIZE, ALSO_NEEDS, SETUP_NEEDS, STATUS, DONE,
+        UNIT, RUN_UNIT, SETUP_UNIT, VERSION, OPERATOR, TOOL, SETTER, STATUS, DONE,
     ),
     most_rows=limits.MOST_STEPS,
 )
@@ -459,7 +477,7 @@ CHANGEOVERS = Kind(
         _A_RESOURCE,
         Shown(FROM, "", "text", "The product or family that has just run."),
         Shown(TO, "", "text", "The product or family that runs next."),
-        Shown(MINUTES, "", "minutes", "Replaces the step's Setup."),
+        Shown(MINUTES, "", "minutes", "Replaces the step's Setup. Or: Forbidden."),
     ),
     extras=(UNIT,),
     most_rows=limits.MOST_CHANGEOVERS,
@@ -587,6 +605,10 @@ _A_STEP = (
     Shown(PRODUCT, "", "text", "Only for Demand, or for a sub-assembly of the order."),
     Shown(STEP, "", "whole", "Its number in Routing."),
 )
+_WHICH_BATCH = (
+    Shown(BATCH, "", "whole", "Where the product has Batches, which of them. Empty: 1.", 1),
+    Shown(MACHINE, "", "whole", "Which of the resource's identical machines. Empty: any.", 1),
+)
 PROGRESS = Kind(
     "Progress",
     "Optional. Where the shop stands. With Now set, list only what has not gone as planned.",
@@ -597,7 +619,8 @@ PROGRESS = Kind(
         Shown(DONE, "units", "any", "All the units that have left the step so far, or: all."),
         Shown(RESOURCE, "", "resource", "Where it is running. Empty: it is not running."),
     ),
-    extras=(STATUS, BATCH, MACHINE),
+    rare=_WHICH_BATCH,
+    extras=(STATUS,),
     most_rows=limits.MOST_STEPS,
     by_name=True,
 )
@@ -611,7 +634,7 @@ PINS = Kind(
         Shown(RESOURCE, "", "resource", "Where it must run. Empty: anywhere."),
         Shown(START, "min or date", "moment", "When its run must start. Empty: at any time."),
     ),
-    extras=(BATCH, MACHINE),
+    rare=_WHICH_BATCH,
     most_rows=limits.MOST_STEPS,
     by_name=True,
 )

@@ -29,7 +29,7 @@ from xl_ipmps.inputs.values.units import unit_of
 from xl_ipmps.plant.problem import Alternative, Step
 
 _RESULTS = frozenset({"load", "workload", "utilization", "utilisation", "slack"})
-_OPTIONAL = frozenset({*v.PRODUCTS.extras, *v.RESOURCES.extras})
+_OPTIONAL = frozenset({v.ON_HAND, *v.PRODUCTS.extras, *v.RESOURCES.extras})
 _NOT_VISITED = frozenset({"n/a", "na", "."})
 
 

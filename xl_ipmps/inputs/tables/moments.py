@@ -14,6 +14,7 @@ from xl_ipmps.inputs.layout.vocabulary import Field
 from xl_ipmps.inputs.tables.conventions import Conventions
 from xl_ipmps.inputs.tables.times import TimeColumn
 from xl_ipmps.inputs.values import dates
+from xl_ipmps.inputs.values.durations import is_bare
 from xl_ipmps.inputs.values.numbers import plain_number, rounded
 from xl_ipmps.inputs.values.text import Unreadable, quoted
 from xl_ipmps.plant.calendar import Moment
@@ -76,7 +77,7 @@ def _is_dated(value: Value, column: Column, conventions: Conventions) -> bool:
     """Dates that have lost their format count too: 46400 near the start date, or 20270315."""
     if dates.is_date(value):
         return True
-    number = plain_number(value)
+    number = plain_number(value) if is_bare(value) else None
     if number is None or not (dates.is_compact(number) or _SERIALS.start <= number < _SERIALS.stop):
         return False
     if "date" in (column.label.says or column.label.key) and not column.label.unit.time:
