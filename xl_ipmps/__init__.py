@@ -6,26 +6,69 @@ Names load on first use, so that `xl-ipmps --help` pays for no solver.
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from xl_ipmps import views
+from xl_ipmps.plant.plan import Plan
+
 if TYPE_CHECKING:
-    from xl_ipmps.api import from_frames, promise, read, solve, solve_workbook
+    from xl_ipmps.api import (
+        check,
+        from_frames,
+        promise,
+        read,
+        solve,
+        solve_workbook,
+        write_workbook,
+    )
     from xl_ipmps.books.book import SaveError
+    from xl_ipmps.modelling.model import Model
+    from xl_ipmps.plant.calendar import Calendar, Period
+    from xl_ipmps.plant.checker import CheckError
     from xl_ipmps.plant.errors import InputError, IpmpsError, NoPlanError
-    from xl_ipmps.plant.plan import Plan
-    from xl_ipmps.plant.problem import Problem
+    from xl_ipmps.plant.orders import Order, Pin, StepProgress
+    from xl_ipmps.plant.plan import Delivery, Operation
+    from xl_ipmps.plant.problem import FORBIDDEN, Changeover, Problem, Product, Resource, Settings
+    from xl_ipmps.plant.route import Alternative, Route, Step
+    from xl_ipmps.plant.scenario import Change, Scenario
+    from xl_ipmps.plant.supplies import Component, Material, Receipt
     from xl_ipmps.studies.compare import compare
     from xl_ipmps.studies.risk import risk
     from xl_ipmps.studies.scenarios import scenarios
     from xl_ipmps.studies.sensitivity import sensitivity
+    from xl_ipmps.views import plot_gantt
 
 __all__ = [
+    "FORBIDDEN",
+    "Alternative",
+    "Calendar",
+    "Change",
+    "Changeover",
+    "CheckError",
+    "Component",
+    "Delivery",
     "InputError",
     "IpmpsError",
+    "Material",
+    "Model",
     "NoPlanError",
+    "Operation",
+    "Order",
+    "Period",
+    "Pin",
     "Plan",
     "Problem",
+    "Product",
+    "Receipt",
+    "Resource",
+    "Route",
     "SaveError",
+    "Scenario",
+    "Settings",
+    "Step",
+    "StepProgress",
+    "check",
     "compare",
     "from_frames",
+    "plot_gantt",
     "promise",
     "read",
     "risk",
@@ -33,25 +76,31 @@ __all__ = [
     "sensitivity",
     "solve",
     "solve_workbook",
+    "write_workbook",
 ]
 
-_HOMES = {
-    "InputError": "plant.errors",
-    "IpmpsError": "plant.errors",
-    "NoPlanError": "plant.errors",
-    "Plan": "plant.plan",
-    "Problem": "plant.problem",
-    "SaveError": "books.book",
-    "compare": "studies.compare",
-    "from_frames": "api",
-    "promise": "api",
-    "read": "api",
-    "risk": "studies.risk",
-    "scenarios": "studies.scenarios",
-    "sensitivity": "studies.sensitivity",
-    "solve": "api",
-    "solve_workbook": "api",
+_NAMES = {
+    "api": ("check", "from_frames", "promise", "read", "solve", "solve_workbook", "write_workbook"),
+    "books.book": ("SaveError",),
+    "modelling.model": ("Model",),
+    "plant.calendar": ("Calendar", "Period"),
+    "plant.checker": ("CheckError",),
+    "plant.errors": ("InputError", "IpmpsError", "NoPlanError"),
+    "plant.orders": ("Order", "Pin", "StepProgress"),
+    "plant.plan": ("Delivery", "Operation"),
+    "plant.problem": ("Changeover", "FORBIDDEN", "Problem", "Product", "Resource", "Settings"),
+    "plant.route": ("Alternative", "Route", "Step"),
+    "plant.scenario": ("Change", "Scenario"),
+    "plant.supplies": ("Component", "Material", "Receipt"),
+    "studies.compare": ("compare",),
+    "studies.risk": ("risk",),
+    "studies.scenarios": ("scenarios",),
+    "studies.sensitivity": ("sensitivity",),
+    "views": ("plot_gantt",),
 }
+_HOMES = {name: module for module, names in _NAMES.items() for name in names}
+
+Plan.views = views
 
 
 def __getattr__(name: str) -> object:

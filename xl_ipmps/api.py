@@ -5,12 +5,14 @@ from __future__ import annotations
 import os
 import warnings
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+from pathlib import Path
 from typing import TYPE_CHECKING, TypedDict, Unpack, cast
 
 from xl_ipmps import workflow
 from xl_ipmps.inputs.older import with_a_plan
 from xl_ipmps.inputs.reading import Reading
-from xl_ipmps.plant.errors import Finding
+from xl_ipmps.plant.errors import Finding, InputError
 from xl_ipmps.plant.last_plan import LastPlan
 from xl_ipmps.plant.plan import Formulation, Plan
 from xl_ipmps.plant.problem import Problem
@@ -141,6 +143,44 @@ def _problem_of(reading: Reading) -> Problem:
     if reading.fallbacks:
         reading.problem.derived[Reading] = reading
     return reading.problem
+
+
+def write_workbook(
+    path: str | os.PathLike[str], problem: Problem, plan: Plan | None = None
+) -> None:
+    """Write a plant's input sheets, and a plan's result sheets, to a new .xlsx file.
+
+    Raises InputError if the file is there already, and CheckError if the plan does not fit.
+    """
+    from xl_ipmps.books.render import render
+    from xl_ipmps.plant.checker import verified
+    from xl_ipmps.report.results import result_sheets
+    from xl_ipmps.templates.new_file import write_new
+    from xl_ipmps.templates.sheets import table_sheets
+
+    target = Path(path).expanduser()
+    if target.suffix.lower() != ".xlsx":
+        raise InputError([Finding(f"{target} is not an .xlsx file.", "End its name in .xlsx.")])
+    sheets = table_sheets(problem)
+    if plan is not None:
+        standing = _as_planned(problem, plan)
+        sheets = [*result_sheets(standing, verified(standing, plan)), *sheets]
+    write_new(target, render(sheets))
+
+
+def check(problem: Problem, plan: Plan) -> list[str]:
+    """One sentence for each rule of the plant that `plan` breaks; none if it can be carried out."""
+    from xl_ipmps.plant import checker
+
+    return checker.check(_as_planned(problem, plan), plan)
+
+
+def _as_planned(problem: Problem, plan: Plan) -> Problem:
+    """`problem`, with the work that the plan took to be done because its last plan was followed."""
+    solved = plan.problem
+    if solved and replace(solved, progress=(), pins=()) == replace(problem, progress=(), pins=()):
+        return solved if problem.now is not None else problem
+    return problem
 
 
 def _standing(problem: Problem, start: Plan | None) -> replanning.Standing:

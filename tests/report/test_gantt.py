@@ -255,6 +255,6 @@ def test_a_long_order_book_is_drawn_wide_with_a_row_for_each_order():
     orders = tuple(Order(f"SO-{n}", "Peg", 1) for n in range(160))
     problem = Problem((peg,), (Resource("Saw"), Resource("Oven")), orders=orders)
     sheet = page.gantt_sheet(*listed_plan(problem, dict.fromkeys(problem.order, 1)))
-    assert texts(sheet).count("SO-159") == 1
-    assert texts(sheet).count("59") == 2
+    assert texts(sheet).count("159") == 2
+    assert texts(sheet).count("SO-59") == 3
     assert sheet.page.pages_wide > 1

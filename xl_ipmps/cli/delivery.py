@@ -53,6 +53,29 @@ def deliver(
         tell(f"Saved to {placement.path}: {', '.join(placement.names.values())}.")
 
 
+def page_path(arguments: Namespace) -> Path:
+    """The file for --html. It is refused before the solve if it could cost any work."""
+    path = Path(arguments.html).expanduser()
+    if path.suffix.lower() not in (".html", ".htm"):
+        remedy = "Give it a name that ends in .html, such as plan.html."
+        raise InputError([Finding(f"--html {path} does not name a web page.", remedy)])
+    for other in filter(None, (arguments.input, arguments.json, arguments.out)):
+        if Path(other).expanduser().resolve() == path.resolve():
+            remedy = "Give it a name of its own, such as plan.html."
+            raise InputError([Finding(f"--html {path} names a file that has another use.", remedy)])
+    workflow.require_writable(path)
+    return path
+
+
+def save_page(arguments: Namespace, path: Path, text: str) -> None:
+    """Write the page, and say so."""
+    try:
+        path.write_text(text, encoding="utf-8", newline="\n")
+    except OSError as error:
+        raise SaveError(f"{path} could not be written: {error.strerror}.") from error
+    (warn if arguments.json == "-" else say)(f"Saved the page {path}.")
+
+
 def _in_excel(stack: ExitStack, source: Path, out: Path | None) -> Book | None:
     from xl_ipmps.books.live.hidden import NoExcelError, hidden_book
 

@@ -14,6 +14,12 @@ def add_commands(commands: Any) -> None:
     parser = commands.add_parser("solve", help=about, description=about.capitalize() + ".")
     parser.add_argument("input", metavar="INPUT", type=flags.path, help=flags.INPUT_HELP)
     flags.add_solve_flags(parser)
+    parser.add_argument(
+        "--html",
+        metavar="FILE",
+        type=flags.path,
+        help="also write the plan as one web page, with a Gantt chart to zoom and filter",
+    )
     parser.set_defaults(run=_solve)
 
 
@@ -24,6 +30,7 @@ def _solve(arguments: Namespace) -> int:
     from xl_ipmps.cli.summary import plan_summary
     from xl_ipmps.cli.terminal import warn
 
+    page = None if arguments.html is None else delivery.page_path(arguments)
     with delivery.loaded(arguments, arguments.input) as loaded, watching() as watch:
         told = loaded.reading.warnings
         plan = workflow.solve(
@@ -33,9 +40,16 @@ def _solve(arguments: Namespace) -> int:
             **flags.solve_options(arguments),
         )
         watch.clear()
-        summary = plan_summary(loaded.reading.problem, plan, len(loaded.reading.left_out))
         warn(*(f"Warning: {each}" for each in loaded.reading.warnings if each not in told))
-        delivery.deliver(
-            arguments, plan.to_dict(), summary, lambda: workflow.write_plan(loaded, plan)
-        )
+        problem, left_out = loaded.reading.problem, len(loaded.reading.left_out)
+        summary = plan_summary(problem, plan, left_out)
+        try:
+            delivery.deliver(
+                arguments, plan.to_dict(), summary, lambda: workflow.write_plan(loaded, plan)
+            )
+        finally:
+            if page is not None:
+                from xl_ipmps.views.page import page as page_text
+
+                delivery.save_page(arguments, page, page_text(problem, plan, left_out))
     return 0

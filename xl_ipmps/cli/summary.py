@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import math
-
 from xl_ipmps.cli.terminal import table
-from xl_ipmps.plant.plan import Headline, Plan
+from xl_ipmps.plant.plan import Plan
 from xl_ipmps.plant.problem import Problem
 from xl_ipmps.report import wording
 from xl_ipmps.report.deliveries import late_sentences
@@ -20,30 +18,12 @@ _MOST_EXPLAINED = 5
 def plan_summary(problem: Problem, plan: Plan, left_out: int = 0) -> list[str]:
     """What the Plan sheet leads with. `left_out` counts the warnings of input that was not used."""
     paragraphs = [
-        _headline(problem, plan, left_out),
+        wording.headline_lines(problem, plan, left_out),
         late_sentences(plan),
         _quantities(problem, plan) if plan.priced else [],
         Shortfalls(problem, plan).sentences(_MOST_EXPLAINED),
     ]
     return [line for lines in paragraphs if lines for line in (*lines, "")]
-
-
-def _headline(problem: Problem, plan: Plan, left_out: int) -> list[str]:
-    headline = plan.headline
-    profit = Headline("profit", plan.profit, plan.bound, plan.gap)
-    ends = f"Work ends {wording.when(problem, plan.makespan)}"
-    if problem.calendar is None and problem.horizon < math.inf:
-        ends += f" of {amount(problem.horizon)}"
-    lines = [
-        wording.left_out_sentence(left_out) if left_out else None,
-        wording.orders_sentence(plan),
-        wording.headline_text(headline),
-        wording.headline_text(profit) if plan.priced and headline != profit else None,
-        wording.status_sentence(plan),
-        wording.calm_sentence(plan),
-        f"{ends}.",
-    ]
-    return list(filter(None, lines))
 
 
 def _quantities(problem: Problem, plan: Plan) -> list[str]:

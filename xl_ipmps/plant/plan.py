@@ -5,9 +5,12 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from datetime import datetime
-from typing import Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple, Protocol
 
 from xl_ipmps.plant.orders import StepKey
+
+if TYPE_CHECKING:
+    from xl_ipmps.plant.problem import Problem
 
 FORMAT = 2
 """The version of the workbook."""
@@ -113,7 +116,16 @@ class Headline(NamedTuple):
     gap: float
 
 
-@dataclass(frozen=True)
+class Views(Protocol):
+    """The ways to show a plan. They need libraries, so the package supplies them on import."""
+
+    def to_frames(self, plan: Plan) -> dict[str, Any]: ...
+    def plot_gantt(self, plan: Plan, ax: Any = None) -> Any: ...
+    def to_html(self, plan: Plan) -> str: ...
+    def display(self, plan: Plan) -> str | None: ...
+
+
+@dataclass(frozen=True, repr=False)
 class Plan:
     """Quantities and a schedule. `profit` and both bounds are net of operating expense.
 
@@ -126,6 +138,7 @@ class Plan:
     `from_stock` is the finished stock sold against Demand. `calm_cost` is the lateness and the
     profit that keeping the last plan's sequences has cost, where that was asked for. `finished`
     are the steps with nothing left to do, as the plan that they were done by had them.
+    `problem` is the plant that it is for.
     """
 
     quantities: Mapping[str, int]
@@ -147,6 +160,31 @@ class Plan:
     from_stock: Mapping[str, int] = field(default_factory=dict)
     calm_cost: tuple[float, float] | None = None
     finished: tuple[Operation, ...] = ()
+    problem: Problem | None = field(default=None, compare=False)
+
+    views: ClassVar[Views]
+
+    def __repr__(self) -> str:
+        measure, value, _, gap = self.headline
+        late = sum(delivery.late > 0 for delivery in self.orders)
+        parts = [f"{measure} {value:,.10g}", *[f"gap {gap:.2%}"] * (gap > 0)]
+        parts += [f"orders {len(self.orders):,}", f"late {late:,}"] * bool(self.orders)
+        return f"<Plan {self.status}: {', '.join(parts)}, operations {len(self.operations):,}>"
+
+    def _repr_html_(self) -> str | None:
+        return self.views.display(self)
+
+    def to_frames(self) -> dict[str, Any]:
+        """The pandas frames `mix`, `schedule`, `loads` and `orders`."""
+        return self.views.to_frames(self)
+
+    def plot_gantt(self, ax: Any = None) -> Any:
+        """Draw it with Matplotlib, on `ax` or in a new figure. Returns the axes."""
+        return self.views.plot_gantt(self, ax)
+
+    def to_html(self) -> str:
+        """One page that needs no network, with a Gantt chart to zoom and filter."""
+        return self.views.to_html(self)
 
     @property
     def status(self) -> Status:

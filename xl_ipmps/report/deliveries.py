@@ -64,9 +64,13 @@ def delivery_columns(
         columns.append(Column("Importance", [order.importance for order in orders]))
     if any(order.late_cost for order in problem.orders):
         columns.append(Column("Late cost", [d.late_cost or None for d in rows], theme.DECIMAL))
+    return [*columns, Column("Why", reasons(problem, plan, rows))]
+
+
+def reasons(problem: Problem, plan: Plan, deliveries: Sequence[Delivery]) -> list[str | None]:
+    """Why each is late or declined, if it is."""
     shortfalls = Shortfalls(problem, plan)
-    reasons = [why(d) if d.taken else shortfalls.declined(d.order) for d in rows]
-    return [*columns, Column("Why", reasons)]
+    return [why(d) if d.taken else shortfalls.declined(d.order) for d in deliveries]
 
 
 def _times(problem: Problem, plan: Plan, rows: Sequence[Delivery]) -> list[Column]:

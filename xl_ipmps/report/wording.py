@@ -35,6 +35,25 @@ PAPER_CAVEAT = (
 )
 
 
+def headline_lines(problem: Problem, plan: Plan, left_out: int = 0) -> list[str]:
+    """A plan in a few lines. `left_out` counts the warnings of input that was not used."""
+    headline = plan.headline
+    profit = Headline("profit", plan.profit, plan.bound, plan.gap)
+    ends = f"Work ends {when(problem, plan.makespan)}"
+    if problem.calendar is None and problem.horizon < math.inf:
+        ends += f" of {amount(problem.horizon)}"
+    lines = [
+        left_out_sentence(left_out) if left_out else None,
+        orders_sentence(plan),
+        headline_text(headline),
+        headline_text(profit) if plan.priced and headline != profit else None,
+        status_sentence(plan),
+        calm_sentence(plan),
+        f"{ends}.",
+    ]
+    return list(filter(None, lines))
+
+
 def status_sentence(plan: Plan) -> str:
     """Whether the plan is proved best and, if not, how much better one could be."""
     measure, _, bound, gap = plan.headline

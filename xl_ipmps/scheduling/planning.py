@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter, defaultdict
+from copy import copy
 from dataclasses import replace
 
 from xl_ipmps.plant.plan import Delivery, Operation, Plan
@@ -46,6 +47,7 @@ def plan_of(instance: Instance, solution: Solution) -> tuple[Plan, Score]:
         lateness=score.lateness,
         late_cost=round(math.fsum(delivery.late_cost for delivery in orders), 9),
         priced=problem.priced,
+        problem=copy(problem),  # without its instance, which a kept plan need not keep alive
         from_stock={name: units for name, units in from_stock.items() if units},
     )
     return plan, score

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import pairwise
 
-from xl_ipmps.plant.plan import Operation
+from xl_ipmps.plant.plan import Operation, Plan
 from xl_ipmps.plant.problem import Problem
 from xl_ipmps.report import theme
 from xl_ipmps.report.machines import Machine
+from xl_ipmps.report.operations import late_operations
 from xl_ipmps.report.sheet import Style
 
 IDLE = 0
@@ -39,6 +40,7 @@ PALETTE = (
     Style(fill="#557722", colour=_LIGHT),
     Style(fill="#AA9955", colour=_DARK),
 )
+_NEARLY_RED = 9  # at a glance it would pass for late
 
 MARKS = {
     SETUP: Style(fill="#B8BEC6", colour=_DARK),
@@ -81,8 +83,9 @@ def product_colours(problem: Problem, machines: Sequence[Machine]) -> Mapping[st
     running = {job_name(operation) for machine in machines for operation in machine.operations}
     wanted = (p.name for p in problem.products if p.demand != 0 or not problem.orders)
     names = dict.fromkeys([*problem.order, *wanted, *sorted(running)])
-    if len(names) <= len(PALETTE):
-        return {name: n for n, name in enumerate(names, 1) if name in running}
+    codes = [n for n in range(1, len(PALETTE) + 1) if n != _NEARLY_RED or not problem.orders]
+    if len(names) <= len(codes):
+        return {name: n for n, name in zip(codes, names, strict=False) if name in running}
     neighbours: dict[str, list[str]] = defaultdict(list)
     for machine in machines:
         for one, other in pairwise(machine.operations):
@@ -92,6 +95,12 @@ def product_colours(problem: Problem, machines: Sequence[Machine]) -> Mapping[st
     uses: Counter[int] = Counter()
     for name in filter(running.__contains__, names):
         clashes = Counter(colours.get(neighbour) for neighbour in neighbours[name])
-        _, _, colours[name] = min((clashes[n], uses[n], n) for n in range(1, len(PALETTE) + 1))
+        _, _, colours[name] = min((clashes[n], uses[n], n) for n in codes)
         uses[colours[name]] += 1
     return colours
+
+
+def colouring(plan: Plan, colours: Mapping[str, int]) -> Callable[[Operation], int]:
+    """The key of BARS for each of a plan's operations: its job's, unless it is late."""
+    late = set(map(id, late_operations(plan)))
+    return lambda operation: LATE if id(operation) in late else colours[job_name(operation)]

@@ -17,6 +17,7 @@ FONT_SIZE = 9
 _LONGEST = 60
 _PADDING = 3
 _ENDING = re.compile(r"(\d{1,4}\w?|[ -]\w)$")
+_NUMBER = re.compile(r"\d[\d/.-]*$")
 
 
 class Label(NamedTuple):
@@ -54,8 +55,8 @@ def _name(operation: Operation, room: int) -> str:
     name = f"{order} {product}" if order else product
     if operation.used_in:
         name = f"{product} for {order or one_line(operation.made_for)}"
-    number = _ENDING.search(order)
-    texts = (f"{name} × {operation.quantity:,}", name, order, number and number[0].strip(" -"))
+    number = _NUMBER.search(order)
+    texts = (f"{name} × {operation.quantity:,}", name, order, number and number[0])
     fitting = (text for text in texts if text and text_pixels(text) <= room)
     return next(fitting, "") or shortened(order or product, room)
 

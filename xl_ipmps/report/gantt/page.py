@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Sequence
 from statistics import median
 
 from xl_ipmps.cells.area import Area
-from xl_ipmps.plant.plan import Operation, Plan
+from xl_ipmps.plant.plan import Plan
 from xl_ipmps.plant.problem import Problem
 from xl_ipmps.report import layout, theme
 from xl_ipmps.report.features import Features
@@ -15,10 +15,10 @@ from xl_ipmps.report.gantt import formulas, jobs
 from xl_ipmps.report.gantt.axis import SCREEN_COLUMNS, Axis, minutes_text, time_axis
 from xl_ipmps.report.gantt.canvas import MOST_IN_LEGEND, Canvas, Lane
 from xl_ipmps.report.gantt.chart import draw_fixed_lanes
-from xl_ipmps.report.gantt.colours import LATE, PALETTE, job_name, product_colours
+from xl_ipmps.report.gantt.colours import PALETTE, colouring, product_colours
 from xl_ipmps.report.gantt.formulas import Workings
 from xl_ipmps.report.machines import machines
-from xl_ipmps.report.operations import late_operations
+from xl_ipmps.report.operations import run_minutes
 from xl_ipmps.report.schedule import schedule_headers
 from xl_ipmps.report.sheet import Page, Sheet, Span, Style, Value
 
@@ -38,9 +38,11 @@ def gantt_sheet(problem: Problem, plan: Plan) -> Sheet:
     sheet = Sheet("Gantt", "gantt", tab_colour=theme.ACCENT, freeze=(_SCALE_ROW + 2, 2))
     plant, uses = machines(problem, plan.operations), Features.of(problem)
     long_book = uses.orders and len(plan.operations) > MOST_STEP_ROWS
-    axis = time_axis(problem, plan.operations, _wide(plan, len(plant)) if long_book else None)
+    axis = time_axis(
+        problem, plan.operations, _wide(problem, plan, len(plant)) if long_book else None
+    )
     colours = product_colours(problem, plant)
-    colour_of = _colouring(plan, colours)
+    colour_of = colouring(plan, colours)
     lanes = [Lane.of(problem, machine, axis, colour_of) for machine in plant]
     rows = jobs.by_job(problem, plan.operations, colour_of)
     live = 0 < len(rows) <= MOST_LIVE_OPERATIONS and len(lanes) * axis.columns <= MOST_LIVE_CELLS
@@ -72,17 +74,12 @@ def gantt_sheet(problem: Problem, plan: Plan) -> Sheet:
     return sheet
 
 
-def _wide(plan: Plan, lanes: int) -> int:
-    """The columns that it takes for a typical operation to get three."""
-    typical = median(operation.end - operation.start for operation in plan.operations)
+def _wide(problem: Problem, plan: Plan, lanes: int) -> int:
+    """The columns that it takes for a typical operation to get four."""
+    typical = median(run_minutes(problem, operation) for operation in plan.operations)
     span = plan.makespan - min(operation.start for operation in plan.operations)
-    wanted = 6 * span / typical if typical else math.inf  # a round width may halve them
+    wanted = 8 * span / typical if typical else math.inf  # a round width may halve them
     return int(max(SCREEN_COLUMNS, min(wanted, MOST_WIDE_COLUMNS, MOST_WIDE_CELLS / lanes)))
-
-
-def _colouring(plan: Plan, colours: Mapping[str, int]) -> Callable[[Operation], int]:
-    late = set(map(id, late_operations(plan)))
-    return lambda operation: LATE if id(operation) in late else colours[job_name(operation)]
 
 
 def _lead(axis: Axis, colours: int, live: bool, uses: Features) -> str:
@@ -94,8 +91,8 @@ def _lead(axis: Axis, colours: int, live: bool, uses: Features) -> str:
         sentences.append("This is a fixed picture: it does not follow the Schedule sheet.")
     if colours > MOST_IN_LEGEND:
         sentences.append(f"Colours repeat: the rows by {what} serve as the legend.")
-    elif colours > len(PALETTE):
-        sentences.append(f"Colours repeat beyond {len(PALETTE)} {what}s.")
+    elif colours > len(PALETTE) - uses.orders:
+        sentences.append(f"Colours repeat beyond {len(PALETTE) - uses.orders} {what}s.")
     if uses.dues:
         sentences.append("In the rows by order, a black cell is the Due.")
     return " ".join(sentences)
