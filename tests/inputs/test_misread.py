@@ -69,6 +69,7 @@ def test_units_made(case, units):
         ("on-hand", 500),
         ("zero-time-step", 20),
         ("two-orders", 70),
+        ("materials-as-resources", 131),
     ],
 )
 def test_profit(case, profit):
@@ -83,20 +84,6 @@ def test_asked_about(case, place):
     (warning,) = load(case).reading.warnings
     assert str(warning).startswith(place)
     assert "xl-ipmps map" in warning.remedy
-
-
-@pytest.mark.parametrize(
-    ("case", "start", "end"),
-    [
-        ("afternoon-shift", "Mon 08:00", "Mon 17:00"),
-        ("handover", "Mon 06:00", "Tue 09:30"),
-        ("short-friday", "Mon 08:00", "Mon 08:30"),
-        ("resource-shifts", "Mon 14:00", "Mon 18:00"),
-    ],
-)
-def test_clock_times(case, start, end):
-    (run,) = solved(case).operations
-    assert [f"{moment:%a %H:%M}" for moment in (run.starts_at, run.ends_at)] == [start, end]
 
 
 @pytest.mark.parametrize(

@@ -181,16 +181,19 @@ class _Required:
         """Lines that do not fit even with the plant to themselves."""
         for n in self.lines if self._instance.complete else ():
             line, sale = self._shop.lines[n], self._instance.sales[n]
-            if line.jobs == line.jobs_end or (most := self._limits.most(line)) >= line.least:
+            if line.jobs == line.jobs_end or not line.least:
+                continue
+            if never := self._never_made(line.jobs, line.jobs_end):
+                yield f"{never}, so {self.named([n], 'minimum')} can never be made."
+                continue
+            if (most := self._limits.most(line)) >= line.least:
                 continue
             j = min(range(line.jobs, line.jobs_end), key=self._limits.largest)
             size = max(self._limits.largest(j) + 1, -(-line.least // self._limits.batches(line)))
             stuck = (v for v, found in self._limits.earliest(j, size).items() if not found)
             if (v := next(stuck, None)) is None:
                 continue
-            if never := self._never_open(v):
-                yield f"{never}, so {self.named([n], 'minimum')} can never be made."
-            elif sale.order:
+            if sale.order:
                 yield (
                     f"Even with the plant to itself, order {sale.name} cannot get through "
                     f"{self._place(v)}."
@@ -201,6 +204,17 @@ class _Required:
                     f"through {self._place(v)}, and its minimum is {int(line.least):,}."
                 )
 
+    def _never_made(self, first: int, end: int) -> str:
+        """Why none of these jobs can be done, if each has a step that is never open."""
+        ops, causes = self._shop.ops, []
+        for job in self._shop.jobs[first:end]:
+            left = (v for v in range(job.ops, job.ops_end) if not (ops[v].done or ops[v].stock))
+            causes.append(next(filter(None, map(self._never_open, left)), ""))
+        if not all(causes):
+            return ""
+        self._remedies["change the Shifts"] = None
+        return causes[0]
+
     def _never_open(self, v: int) -> str:
         shop, op = self._shop, self._shop.ops[v]
         for m in range(op.modes, op.modes_end):
@@ -210,7 +224,6 @@ class _Required:
                 return ""
             if timeline.weekly:
                 return ""
-        self._remedies["change the Shifts"] = None
         names = list(dict.fromkeys(name for name, _ in held(self._instance, op.modes)))
         return _listed(names) + (" are never open together" if names[1:] else " is never open")
 
