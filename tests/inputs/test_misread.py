@@ -34,7 +34,7 @@ def load(case):
 
 @cache
 def solved(case):
-    return workflow.solve(load(case), method="milp", time_limit=2)
+    return workflow.solve(load(case), work_limit=1)
 
 
 def copy_of(case, folder):
@@ -104,6 +104,19 @@ def test_two_orders_of_one_product_stay_two():
     assert sorted(operation.quantity for operation in solved("two-orders").operations) == [3, 4]
 
 
+@pytest.mark.parametrize(
+    ("case", "sentences"),
+    [
+        ("nothing-made", ["Paint closes at minute 60", "With a Horizon of 480"]),
+        ("idle-twin", ["Batches = 2 makes 16"]),
+        ("delivery-date-column", ["This plan leaves something out"]),
+    ],
+)
+def test_a_surprising_plan_is_explained(case, sentences):
+    said = run("solve", CASES / case, "--no-write", "--work-limit", 1).out
+    assert [sentence for sentence in sentences if sentence not in said] == []
+
+
 def test_german_points_to_the_map_and_solves_once_mapped(tmp_path):
     path = copy_of("german.xlsx", tmp_path)
     assert "xl-ipmps map" in run("solve", path).err
@@ -131,3 +144,8 @@ def test_plain_cells_stay_plain_in_a_workbook_with_one_fill(tmp_path):
     with zipfile.ZipFile(path) as archive:
         assert b'fillId="1"' not in archive.read("xl/styles.xml")
         assert b"gray125" in archive.read("xl/styles.xml").split(b"<fill>")[1]
+
+
+def test_every_case_has_a_test():
+    source = Path(__file__).read_text("utf-8")
+    assert [case.name for case in CASES.iterdir() if f'"{case.name}"' not in source] == []
