@@ -48,6 +48,7 @@ def solves(monkeypatch):
         return real(problem, **options)
 
     monkeypatch.setattr(plants, "_solves", Solves())
+    monkeypatch.setattr(plants, "_small_answers", Solves())
     monkeypatch.setattr(plants, "_steadied", Steadied())
     monkeypatch.setattr(engine, "solve", counted)
     yield seen

@@ -266,3 +266,36 @@ def test_a_handle_changes_with_the_cells_and_a_table_may_follow_its_name():
 )
 def test_a_misused_handle_gets_a_sentence(call, says):
     assert says in call()
+
+
+@pytest.fixture
+def order_book():
+    """One saw, and 2 minutes a unit. Rush first ends at 10, which leaves Big 5 minutes late."""
+    orders = [["Order", "Product", "Quantity", "Due"], ["Big", "A", 10, 25], ["Rush", "A", 5, 10]]
+    routing = [ROUTING_HEADERS, ["A", 10, "Saw", 2]]
+    return udfs.IPMPS_PLANT("Orders", orders, routing, "Settings", [["Time limit", 2]])
+
+
+def test_an_order_book_needs_no_products_or_resources(order_book):
+    header, *rows = udfs.IPMPS_ORDERS(order_book)
+    assert header[:7] == [
+        *("Order", "Product", "Quantity", "Status"),
+        *("Finish (min)", "Due (min)", "Late by (min)"),
+    ]
+    assert [row[:7] for row in rows] == [
+        ["Big", "A", 10, "Late", 30, 25, 5],
+        ["Rush", "A", 5, "On time", 10, 10, ""],
+    ]
+    assert [row[-1] for row in IPMPS_SCHEDULE(order_book)] == ["Order", "Rush", "Big"]
+    assert IPMPS_QUANTITIES(order_book)[1][:4] == ["A", 15, 0, 0]
+    assert IPMPS_START(order_book, "big", "Saw") == 10
+    assert "Give an order's name" in IPMPS_START(order_book, "A", "Saw")
+    assert udfs.IPMPS_ORDERS(*PLANT).startswith("This plant has no orders.")
+
+
+def test_a_promise_comes_after_the_firm_orders_and_changes_no_plan(order_book):
+    before = udfs.IPMPS_ORDERS(order_book)
+    header, answer = udfs.IPMPS_PROMISE(order_book, "a", 3)
+    assert (header[0], answer[0], answer[-1]) == ("Finish (min)", 36, "")
+    assert udfs.IPMPS_ORDERS(order_book) == before
+    assert udfs.IPMPS_PROMISE(order_book, "A", 2.5).startswith("The quantity is")

@@ -12,7 +12,7 @@ from pyopenvba.interpreter._objects import VBAObject, member
 from pyopenvba.interpreter._values import MISSING, error
 
 from tests.support.simulated_excel import SimulatedExcel
-from xl_ipmps.excel import plants
+from xl_ipmps.excel import buttons, plants
 from xl_ipmps.excel.places import mac_places
 from xl_ipmps.templates import example_problem, write_template
 
@@ -111,6 +111,17 @@ def test_the_ribbon_works_on_the_active_plain_workbook(windows, built, tmp_path)
     windows.run(addin, "IpmpsRibbonPress", RibbonControl())
     assert 'buttons.new_input_sheets()"  --wb="plain.xlsx"' in windows.outside.commands[0]
     assert windows.formula(addin, "IPMPS_PROFIT", *PLANT) == PROFIT
+
+
+def test_what_is_typed_for_promise_stays_off_the_command_line(windows, built):
+    book = windows.open(built / "plant.xlsm")
+    windows.host.typed = ["Chair", False, '12" & del *', 1500.0]  # the first time, Cancel
+    for _ in range(2):
+        windows.run(book, "IpmpsPromise")
+    (command,) = windows.outside.commands
+    assert "buttons.promise()" in command and "del *" not in command
+    asked = [book.vba_get("Names", [name]).vba_get("RefersTo") for name in buttons.ASKED]
+    assert asked == ['="12"" & del *"', "=1500"]
 
 
 def test_help_needs_no_python_and_fits_a_message_box(tmp_path, built):

@@ -33,7 +33,7 @@ from xl_ipmps.templates import example_problem
 
 OURS = project.our_modules()
 SOURCE = re.sub(r" _\n\s*", " ", "\n".join(OURS.values()))
-ACTIONS = {"solve", "check", "columns", "new_input_sheets", *STUDIES}
+ACTIONS = {"solve", "check", "columns", "promise", "new_input_sheets", *STUDIES}
 
 
 def complaints(modules, folder):
@@ -123,7 +123,7 @@ def test_each_sheet_button_has_a_macro_and_each_macro_a_python_function():
     macros = dict(re.findall(r'Public Sub (\w+)\(\)\n(?:\s*IpmpsPress "(\w+)")?', SOURCE))
     pressed = [button.macro for sheet in macro_sheets("blank") for button in sheet.buttons]
     assert sorted(pressed) == sorted(macros)
-    assert set(macros.values()) == ACTIONS - {"new_input_sheets"} | {""}
+    assert set(macros.values()) == ACTIONS - {"new_input_sheets", "promise"} | {""}
     for action in ACTIONS:
         inspect.signature(getattr(buttons, action)).bind()
 
@@ -151,7 +151,7 @@ def test_no_defined_name_hides_a_formula():
 
 
 def test_vba_and_python_use_the_same_names():
-    assert f'Name:="{STOP_NAME}"' in SOURCE
+    assert all(f'Name:="{name}"' in SOURCE for name in (STOP_NAME, *buttons.ASKED))
     assert f'ADDIN_FILE As String = "{ADDIN_FILE}"' in SOURCE
 
 
@@ -196,5 +196,5 @@ def test_each_ribbon_button_has_a_callback(ribbon):
     for control in controls:
         module, callback = control.get("onAction").split(".")
         assert f"Public Sub {callback}(control As Object)" in OURS[module]
-    assert {c.get("tag") for c in controls if c.get("onAction").endswith("Press")} == ACTIONS
+    assert {c.get("tag") for c in controls if c.get("tag")} == ACTIONS
     assert {"New input sheets", "Check", "Solve", "Help"} <= {c.get("label") for c in controls}

@@ -223,6 +223,11 @@ class Host(Application):
         return Toolbar(not self.in_wizard)
 
     @method
+    def InputBox(self, Prompt, Title, Type):
+        assert len(Prompt) <= 255
+        return self.typed.pop(0)
+
+    @method
     def Volatile(self):
         self.volatile = True
 

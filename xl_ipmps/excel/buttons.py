@@ -27,6 +27,7 @@ from xl_ipmps.solvers.leaving import leave_if_solvers_linger
 Show = Callable[[str], None]
 Action = Callable[[Any, Show], Placement]
 
+ASKED = ("IPMPS_Asked_Product", "IPMPS_Asked_Quantity")
 _STARTED_BY_EXCEL = "--from_xl=1"
 
 
@@ -48,6 +49,11 @@ def columns(book: Any = None) -> None:
 def new_input_sheets(book: Any = None) -> None:
     """Add the empty input sheets that the workbook lacks."""
     _press(book, _new_input_sheets)
+
+
+def promise(book: Any = None) -> None:
+    """Say when one more order could be finished. The macro leaves it in the names `ASKED`."""
+    _press(book, _promise)
 
 
 def compare(book: Any = None) -> None:
@@ -123,6 +129,29 @@ def _solve(book: Any, show: Show) -> Placement:
         plan = workflow.solve(loaded, on_progress=_reporter(show, stop.hint), should_stop=stop)
     show("writing the plan")
     return workflow.write_plan(loaded, plan)
+
+
+def _promise(book: Any, show: Show) -> Placement:
+    from xl_ipmps.replanning.promise_sheet import promise_sheet
+
+    product, quantity = (_taken(book, name) for name in ASKED)
+    with stop_requests(book) as stop:
+        loaded = workflow.load(LiveBook(book))
+        show(f"looking for the earliest finish. {stop.hint}")
+        try:
+            answer = workflow.promise(loaded, product, float(quantity), should_stop=stop)
+        except (InputError, NoPlanError) as error:  # about the question, not about any cell
+            raise IpmpsError(str(error)) from error
+    return workflow.place(loaded, [promise_sheet(answer)])
+
+
+def _taken(book: Any, name: str) -> str:
+    """The constant that a name stands for. The name is deleted."""
+    if name not in book.names:
+        raise IpmpsError("Press Promise, which asks for the product and the quantity.")
+    constant = str(book.names[name].refers_to).removeprefix("=")
+    book.names[name].delete()
+    return constant[1:-1].replace('""', '"') if constant.startswith('"') else constant
 
 
 def _study(name: str, book: Any, show: Show) -> Placement:

@@ -14,8 +14,10 @@ from xl_ipmps.excel.solves import Solves, Work
 from xl_ipmps.excel.tables import Contents
 from xl_ipmps.excel.volatile import Steadied
 from xl_ipmps.inputs.reading import Reading
+from xl_ipmps.plant.last_plan import LastPlan
 from xl_ipmps.plant.plan import Plan
 from xl_ipmps.plant.problem import Problem
+from xl_ipmps.replanning import standing as replanning
 
 PATIENCE = 1.0  # seconds for which a new solve may hold Excel up
 QUESTIONS = ("plan", "compare")
@@ -33,6 +35,8 @@ class CallingCell(NamedTuple):
 calling_cell: ContextVar[CallingCell | None] = ContextVar("calling_cell", default=None)
 
 _solves = Solves()
+# Filled down a column, these would push each other out of a short list and never all be ready.
+_small_answers = Solves(most_kept=1000)
 _handles = Handles()
 _steadied: Steadied[Contents] = Steadied()
 
@@ -76,18 +80,20 @@ class Ranges:
 
     def solved(self) -> tuple[Problem, Plan]:
         """The plant and its checked plan. Raises StillSolving for a cell that must not wait."""
-        from xl_ipmps.solvers import engine
-
         problem = self.reading().problem
-        plan = self.result("plan", problem, lambda stop: engine.solve(problem, should_stop=stop))
+        standing = replanning.Standing(problem, LastPlan())
+        plan = self.result(
+            "plan", problem, lambda stop: replanning.solve(standing, should_stop=stop)
+        )
         return problem, plan
 
-    def result(self, question: str, problem: Problem, work: Work) -> Any:
+    def result(self, question: Hashable, problem: Problem, work: Work) -> Any:
         """What `work` returns, from the one run that answers this question about this plant."""
         cell, key = calling_cell.get(), (question, problem)
+        solves = _solves if question in QUESTIONS else _small_answers
         if cell is None or not cell.previewing:
-            solve = _solves.ask(key, work, self._asker(question, cell))
-        elif known := _solves.find(key):
+            solve = solves.ask(key, work, self._asker(question, cell))
+        elif known := solves.find(key):
             solve = known
         else:
             raise StillSolving(None)
@@ -99,7 +105,7 @@ class Ranges:
             raise error.with_traceback(None)  # or each asking would lengthen the kept traceback
         return solve.outcome.result()
 
-    def _asker(self, question: str, cell: CallingCell | None) -> Hashable | None:
+    def _asker(self, question: Hashable, cell: CallingCell | None) -> Hashable | None:
         """The ranges' addresses. Arrays have none, so two of them cannot be told apart."""
         given = (argument for argument in self._contents.arguments if argument is not None)
         places = tuple(a if isinstance(a, str) else place_of(a) for a in given)

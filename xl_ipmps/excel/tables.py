@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from hashlib import sha256
 
@@ -17,6 +17,8 @@ from xl_ipmps.inputs.reader import Reader, read_tables
 from xl_ipmps.inputs.reading import Reading
 from xl_ipmps.inputs.values.text import quoted
 from xl_ipmps.plant.errors import Finding, InputError
+from xl_ipmps.plant.last_plan import LastPlan
+from xl_ipmps.replanning.standing import standing_of
 
 
 @dataclass(frozen=True)
@@ -47,9 +49,12 @@ class Contents:
 @lru_cache(maxsize=8)
 def _read(contents: Contents) -> Reading | tuple[Finding, ...]:
     try:
-        return (_in_order if contents.in_order else _in_any_order)(*contents.arguments)
+        reading = (_in_order if contents.in_order else _in_any_order)(*contents.arguments)
+        standing = standing_of(reading.problem, LastPlan())
     except InputError as error:
         return error.findings
+    warnings = (*reading.warnings, *standing.warnings)
+    return replace(reading, problem=standing.problem, warnings=warnings)
 
 
 def _in_order(*arguments: object) -> Reading:

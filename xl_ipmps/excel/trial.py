@@ -16,6 +16,7 @@ from typing import Any
 from xl_ipmps.api import solve_workbook
 from xl_ipmps.books.ownership import marker_name, sheet_of
 from xl_ipmps.excel import showcase
+from xl_ipmps.excel.buttons import ASKED
 from xl_ipmps.excel.places import ADDIN_FILE, Places
 from xl_ipmps.excel.verdict import Verdict, fine, problem, skipped
 from xl_ipmps.excel.workbooks import FORMULAS_EXAMPLE, write_macro_workbook
@@ -30,6 +31,7 @@ BUTTONS = {
     "solve": "plan",
     "check": "problems",
     "columns": "columns",
+    "promise": "promise",
     "compare": "compare",
     "sensitivity": "sensitivity",
     "scenarios": "scenario_results",
@@ -109,15 +111,24 @@ def _button(book: Any) -> str:
 
 def _addin(book: Any, action: str) -> str:
     _allow_time(book, SOLVE_SECONDS if action == "solve" else STUDY_SECONDS)
-    press = partial(book.app.macro(f"'{ADDIN_FILE}'!IpmpsPress"), action)
+    press = partial(_press, book, action)
     if role := BUTTONS[action]:
         _press_twice(book, press, role)
         return _plan_written(book) if action == "solve" else "wrote its sheet, twice"
     for _ in range(2):
-        book.sheets[_OPTIONAL_SHEET].delete()
+        if _OPTIONAL_SHEET in [sheet.name for sheet in book.sheets]:
+            book.sheets[_OPTIONAL_SHEET].delete()
         press()
         _await("the new input sheet", lambda: book.sheets[_OPTIONAL_SHEET].name, _OPTIONAL_SHEET)
     return "added a missing sheet, twice"
+
+
+def _press(book: Any, action: str) -> None:
+    if action == "promise":  # as its macro would after asking, which a hidden Excel cannot
+        product = book.sheets["Products"]["A5"].value
+        for name, constant in zip(ASKED, (f'="{product}"', "=1"), strict=True):
+            book.names.add(name, constant)
+    book.app.macro(f"'{ADDIN_FILE}'!IpmpsPress")(action)
 
 
 def _press_twice(book: Any, press: Callable[[], object], role: str) -> None:

@@ -17,10 +17,13 @@ from xl_ipmps.excel.handles import PREFIX
 from xl_ipmps.excel.plants import Ranges, StillSolving
 from xl_ipmps.inputs.values.text import quoted
 from xl_ipmps.plant.errors import InputError, IpmpsError
+from xl_ipmps.plant.last_plan import LastPlan
+from xl_ipmps.replanning.standing import Standing
 from xl_ipmps.report.theme import amount
 
 LONGEST_TEXT = 255  # one longer text in an array turns all of it into #VALUE!
 GANTT_COLUMNS, MOST_GANTT_COLUMNS = 60, 2000
+MOST_UNITS = 10**9
 
 Shown = str | float
 Answer = Shown | list[list[Shown]]
@@ -133,8 +136,10 @@ def IPMPS_STATUS(ranges: Ranges) -> str:
     _, plan = ranges.solved()
     if plan.status == "optimal":
         return plan.status
-    gap = f"{plan.gap:.2%}" if plan.gap >= 0.0001 else "under 0.01%"
-    return f"{plan.status}: bound {amount(plan.bound)}, gap {gap}"
+    measure, value, bound, share = plan.headline
+    gap = f"{share:.2%}" if share >= 0.0001 else "under 0.01%"
+    about = "" if measure == "profit" else f"{measure} {amount(value)}, "
+    return f"{plan.status}: {about}bound {amount(bound)}, gap {gap}"
 
 
 @_about_a_plant
@@ -142,7 +147,7 @@ def IPMPS_QUANTITY(ranges: Ranges, product: object) -> int:
     """The units made of one product."""
     name = lookup.product(ranges.reading().problem, product).name
     _, plan = ranges.solved()
-    return plan.quantities[name]
+    return plan.quantities.get(name, 0)
 
 
 @_about_a_plant
@@ -171,6 +176,31 @@ def IPMPS_QUANTITIES(ranges: Ranges) -> spills.Rows:
 def IPMPS_SCHEDULE(ranges: Ranges) -> spills.Rows:
     """A row for each operation."""
     return spills.schedule(*ranges.solved())
+
+
+@_about_a_plant
+def IPMPS_ORDERS(ranges: Ranges) -> spills.Rows:
+    """A row for each order."""
+    if not ranges.reading().problem.orders:
+        refuse("This plant has no orders.", "Give the Orders table to IPMPS_PLANT.")
+    return spills.orders(*ranges.solved())
+
+
+@_about_a_plant
+def IPMPS_PROMISE(ranges: Ranges, product: object, quantity: object) -> object:
+    """When one more order could be finished, beside the plan that the other formulas show."""
+    from xl_ipmps.replanning.promise import promise
+
+    name = lookup.product(ranges.reading().problem, product).name
+    if (units := lookup.whole_number(quantity, "The quantity", MOST_UNITS)) is None:
+        refuse("The quantity is empty.", "Give the units that the customer asks for.")
+    problem, plan = ranges.solved()
+    standing = Standing(problem, LastPlan(plan.operations, plan.finished))
+    return ranges.result(
+        (name, units, plan.operations),
+        problem,
+        lambda stop: spills.promise(promise(standing, name, units, should_stop=stop)),
+    )
 
 
 @_about_a_plant

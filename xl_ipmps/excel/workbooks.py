@@ -15,7 +15,17 @@ from xl_ipmps.templates.new_file import write_new
 
 FORMULAS_EXAMPLE = "formulas"
 
-_BUTTONS = ("Solve", "Check", "Columns", "Stop", "Compare", "Sensitivity", "Scenarios", "Risk")
+_BUTTONS = (
+    "Solve",
+    "Check",
+    "Columns",
+    "Promise",
+    "Stop",
+    "Compare",
+    "Sensitivity",
+    "Scenarios",
+    "Risk",
+)
 _BUTTON_PITCH = 88  # pixels
 _STUDIES_GAP = 20
 

@@ -217,3 +217,46 @@ def test_what_the_planner_chooses_on_the_columns_sheet_is_input(app, book):
     assert sheet.name == "Columns"
     buttons.columns(book)
     assert workflow.load(LiveBook(book)).reading.problem.products[0].transfer_batch != 7
+
+
+@pytest.fixture
+def order_book(opened):
+    """Rush goes first and ends at 10, and Big at 30."""
+    tables = {
+        "Orders": [
+            ["Order", "Product", "Quantity", "Due"],
+            ["Big", "A", 10, 99],
+            ["Rush", "A", 5, 10],
+        ],
+        "Routing": [["Product", "Step", "Resource", "Time per unit"], ["A", 10, "Saw", 2]],
+        "Materials": [["Material", "On hand"], ["Oak", 100]],
+        "Bill of materials": [["Product", "Component", "Quantity"], ["A", "Oak", 1]],
+        "Settings": [["Time limit", 2]],
+    }
+    sheets = [Sheet(name) for name in tables]
+    for sheet in sheets:
+        sheet.put(0, 0, tables[sheet.name])
+    return opened(sheets)
+
+
+def test_a_pin_typed_on_the_schedule_holds_and_the_order_sheets_follow(app, order_book):
+    buttons.solve(order_book)
+    table = order_book.names["IPMPS_Operations"].refers_to_range
+    header = table.value[0]
+    assert table[2, header.index("Order")].value == "Big"
+    table[2, header.index("Start (min)")].value = 50
+    table[2, header.index("Pin")].value = "x"
+    buttons.solve(order_book)
+    header, *rows = order_book.names["IPMPS_Deliveries"].refers_to_range.value
+    assert {row[0]: row[header.index("Finish (min)")] for row in rows} == {"Rush": 10, "Big": 70}
+    assert "Big" in text_of(order_book.sheets["Changes"])
+    assert "Oak" in text_of(order_book.sheets["Material use"])
+    assert app.alerts == []
+
+
+def test_a_promise_of_an_unknown_product_is_a_message_and_leaves_nothing(app, order_book):
+    for name, constant in zip(buttons.ASKED, ('="12"" plank"', "=3"), strict=True):
+        order_book.names.add(name, constant)
+    buttons.promise(order_book)
+    assert ['no product "12" plank"' in alert for alert in app.alerts] == [True]
+    assert (len(order_book.names), len(order_book.sheets)) == (0, 5)

@@ -22,7 +22,7 @@ from xl_ipmps.books.live.platforms import Windows
 from xl_ipmps.books.live.transaction import transaction
 from xl_ipmps.books.ownership import choose_names, marker_name, marker_target
 from xl_ipmps.books.render import render
-from xl_ipmps.cells.area import address, on_sheet
+from xl_ipmps.cells.area import address, letters, on_sheet
 from xl_ipmps.cells.dates import epoch, serial
 from xl_ipmps.report.sheet import Block, Formula, Sheet, Value, stored
 
@@ -165,6 +165,11 @@ def _show(target: Any, sheet: Sheet, platform: Windows) -> None:
 
 
 def _set_print_ranges(target: Any, sheet: Sheet, platform: Windows) -> None:
-    area, rows = sheet.page.area, sheet.page.repeat_rows
+    area, rows, columns = sheet.page.area, sheet.page.repeat_rows, sheet.page.repeat_columns
     target.page_setup.print_area = area.fixed if area else ""
-    platform.repeat_rows(target, f"${rows[0] + 1}:${rows[1] + 1}" if rows else "")
+    platform.paginate(
+        target,
+        f"${rows[0] + 1}:${rows[1] + 1}" if rows else "",
+        f"${letters(columns[0])}:${letters(columns[1])}" if columns else "",
+        sheet.page.pages_wide,
+    )

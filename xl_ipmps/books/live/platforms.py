@@ -87,8 +87,11 @@ class Windows:
         window.SplitRow, window.SplitColumn = rows, columns
         window.FreezePanes = bool(rows or columns)
 
-    def repeat_rows(self, sheet: Any, address: str) -> None:
-        sheet.page_setup.api.PrintTitleRows = address
+    def paginate(self, sheet: Any, rows: str, columns: str, pages_wide: int) -> None:
+        """`rows` and `columns` are the addresses that each page repeats."""
+        page = sheet.page_setup.api
+        page.PrintTitleRows, page.PrintTitleColumns = rows, columns
+        page.FitToPagesWide = pages_wide
 
     def calculate(self, sheet: Any) -> None:
         sheet.api.Calculate()
@@ -168,8 +171,11 @@ class Mac(Windows):
         window.split_column.set(columns)
         window.freeze_panes.set(bool(rows or columns))
 
-    def repeat_rows(self, sheet: Any, address: str) -> None:
-        sheet.page_setup.api.print_title_rows.set(address)
+    def paginate(self, sheet: Any, rows: str, columns: str, pages_wide: int) -> None:
+        page = sheet.page_setup.api
+        page.print_title_rows.set(rows)
+        page.print_title_columns.set(columns)
+        page.fit_to_pages_wide.set(pages_wide)
 
     def calculate(self, sheet: Any) -> None:
         sheet.api.calculate()

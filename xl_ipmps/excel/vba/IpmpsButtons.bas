@@ -14,6 +14,22 @@ Public Sub IpmpsColumns()
     IpmpsPress "columns"
 End Sub
 
+' What is typed reaches Python in two names, because it must never be part of a command line.
+Public Sub IpmpsPromise()
+    Dim product As Variant, quantity As Variant
+    If Not ActiveWorkbook Is Nothing Then
+        product = Application.InputBox("Which product?", "IPMPS: Promise", Type:=2)
+        If VarType(product) = vbBoolean Then Exit Sub ' Cancel
+        quantity = Application.InputBox("How many units?", "IPMPS: Promise", Type:=1)
+        If VarType(quantity) = vbBoolean Then Exit Sub
+        ActiveWorkbook.Names.Add Name:="IPMPS_Asked_Product", Visible:=False, _
+            RefersTo:="=""" & Replace(Left$(product, 250), """", """""") & """"
+        ActiveWorkbook.Names.Add Name:="IPMPS_Asked_Quantity", Visible:=False, _
+            RefersTo:="=" & Trim$(Str$(quantity))
+    End If
+    IpmpsPress "promise"
+End Sub
+
 Public Sub IpmpsCompare()
     IpmpsPress "compare"
 End Sub

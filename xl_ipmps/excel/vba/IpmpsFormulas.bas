@@ -72,3 +72,15 @@ Public Function IPMPS_COMPARE(products, Optional resources, Optional routing, _
     IPMPS_COMPARE = IpmpsAnswer("IPMPS_COMPARE", _
         Array(products, resources, routing, settings, changeovers))
 End Function
+
+Public Function IPMPS_ORDERS(products, Optional resources, Optional routing, _
+        Optional settings, Optional changeovers)
+    IPMPS_ORDERS = IpmpsAnswer("IPMPS_ORDERS", _
+        Array(products, resources, routing, settings, changeovers))
+End Function
+
+Public Function IPMPS_PROMISE(products, Optional resources, Optional routing, Optional product, _
+        Optional quantity, Optional settings, Optional changeovers)
+    IPMPS_PROMISE = IpmpsAnswer("IPMPS_PROMISE", _
+        Array(products, resources, routing, product, quantity, settings, changeovers))
+End Function

@@ -37,6 +37,10 @@ Public Function FormulasDescribed() As Boolean
         TABLES & EXTRAS
     Describe "IPMPS_SCHEDULE", "A table of every operation, with its start, end and waits.", _
         TABLES & EXTRAS
+    Describe "IPMPS_ORDERS", "A table of when each order is finished, how late, and why.", _
+        TABLES & EXTRAS
+    Describe "IPMPS_PROMISE", "When one more order can be finished, and what it displaces.", _
+        TABLES & OF_PRODUCT & "The quantity that the customer asks for.|" & EXTRAS
     Describe "IPMPS_CHECK", "A table of what is wrong with the input and how it was read.", _
         TABLES & EXTRAS
     Describe "IPMPS_GANTT", "A grid of machines by time that holds the running product's number.", _

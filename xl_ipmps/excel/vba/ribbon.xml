@@ -19,6 +19,9 @@
           <button id="ipmps_stop" label="Stop" size="large" imageMso="CancelRequest"
                   onAction="IpmpsRibbon.IpmpsRibbonStop"
                   supertip="End a solve early and keep the best plan. On Windows, press Esc."/>
+          <button id="ipmps_promise" label="Promise" size="large" imageMso="DateAndTimeInsert"
+                  onAction="IpmpsRibbon.IpmpsRibbonPromise" tag="promise"
+                  supertip="See when one more order could be finished. The plan stays as it is."/>
         </group>
         <group id="ipmps_studies" label="Studies">
           <button id="ipmps_compare" label="Compare" size="large" imageMso="ChartTypeColumnInsertGallery"

@@ -7,7 +7,7 @@ from types import SimpleNamespace
 from cells import Collection, Items, Range
 from charts import ChartObject, copy_charts
 from refusals import require
-from spelling import LAST_ROW
+from spelling import LAST_ROW, letters
 
 PAGE_PROPERTIES = [
     "IsLandscape",
@@ -171,6 +171,7 @@ class Worksheet:
         copy.sheet.PageStyle, copy.sheet.TabColor = page.Name, self.sheet.TabColor
         copy.PageSetup.PrintArea = self.PageSetup.PrintArea
         copy.PageSetup.PrintTitleRows = self.PageSetup.PrintTitleRows
+        copy.PageSetup.PrintTitleColumns = self.PageSetup.PrintTitleColumns
         copy.Visible = self.Visible
         copy_charts(self, copy, link="")
         for table in self.ListObjects:
@@ -252,6 +253,30 @@ class PageSetup:
         if reference:
             self._sheet.TitleRows = self._place(reference)
         self._sheet.PrintTitleRows = bool(reference)
+
+    @property
+    def PrintTitleColumns(self):
+        at = self._sheet.TitleColumns
+        address = f"${letters(at.StartColumn)}:${letters(at.EndColumn)}"
+        return address if self._sheet.PrintTitleColumns else ""
+
+    @PrintTitleColumns.setter
+    def PrintTitleColumns(self, reference):
+        if reference:
+            self._sheet.TitleColumns = self._place(reference)
+        self._sheet.PrintTitleColumns = bool(reference)
+
+    @property
+    def FitToPagesWide(self):
+        return self._style().ScaleToPagesX
+
+    @FitToPagesWide.setter
+    def FitToPagesWide(self, pages):
+        self._style().ScaleToPagesX = pages
+
+    def _style(self):
+        styles = self._worksheet.Parent.document.StyleFamilies.getByName("PageStyles")
+        return styles[self._sheet.PageStyle]
 
     def _place(self, reference):
         return self._worksheet.Range(reference).cells.RangeAddress
