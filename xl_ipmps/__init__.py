@@ -14,6 +14,7 @@ if TYPE_CHECKING:
         check,
         from_frames,
         promise,
+        pyomo_model,
         read,
         solve,
         solve_workbook,
@@ -70,6 +71,7 @@ __all__ = [
     "from_frames",
     "plot_gantt",
     "promise",
+    "pyomo_model",
     "read",
     "risk",
     "scenarios",
@@ -80,7 +82,16 @@ __all__ = [
 ]
 
 _NAMES = {
-    "api": ("check", "from_frames", "promise", "read", "solve", "solve_workbook", "write_workbook"),
+    "api": (
+        "check",
+        "from_frames",
+        "promise",
+        "pyomo_model",
+        "read",
+        "solve",
+        "solve_workbook",
+        "write_workbook",
+    ),
     "books.book": ("SaveError",),
     "modelling.model": ("Model",),
     "plant.calendar": ("Calendar", "Period"),

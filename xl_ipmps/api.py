@@ -7,7 +7,7 @@ import warnings
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, TypedDict, Unpack, cast
+from typing import TYPE_CHECKING, Any, TypedDict, Unpack, cast
 
 from xl_ipmps import workflow
 from xl_ipmps.inputs.older import with_a_plan
@@ -33,6 +33,7 @@ class SolveOptions(TypedDict, total=False):
     seed: int | None
     method: Method
     formulation: Formulation
+    solver: str | None
     work_limit: int | None
     workers: int | None
     on_progress: Callable[[Progress], None] | None
@@ -116,6 +117,19 @@ def promise(
         _warn(loaded.reading.warnings)
         standing = _standing(loaded.reading.problem, start) if start else loaded.standing
     return promise(standing, product, quantity, time_limit=time_limit)
+
+
+def pyomo_model(
+    problem: Problem, *, formulation: Formulation = "corrected", max_lateness: float | None = None
+) -> Any:
+    """The MILP as a Pyomo ConcreteModel, whose objective is `net_profit`.
+
+    Where orders can be late, it has a variable `lateness`, which is at most `max_lateness`.
+    Raises InputError, naming the feature, for a plant that the MILP cannot model.
+    """
+    from xl_ipmps.solvers.milp import files
+
+    return files.pyomo_model(problem, formulation, max_lateness)
 
 
 def solve_workbook(

@@ -16,7 +16,7 @@ def workbook(tmp_path):
 
 
 def test_the_public_names_are_these_and_no_others():
-    functions = {"promise", "read", "from_frames", "solve", "solve_workbook"}
+    functions = {"promise", "pyomo_model", "read", "from_frames", "solve", "solve_workbook"}
     studies = {"compare", "sensitivity", "scenarios", "risk"}
     classes = {"Problem", "Plan", "IpmpsError", "InputError", "NoPlanError", "SaveError"}
     assert set(xl_ipmps.__all__) == functions | studies | classes

@@ -40,12 +40,7 @@ def add_solve_flags(
         default="auto",
         help="auto, the default, uses both",
     )
-    parser.add_argument(
-        "--formulation",
-        choices=("corrected", "paper"),
-        default="corrected",
-        help="paper is the model exactly as published (default: corrected)",
-    )
+    add_formulation_flag(parser)
     parser.add_argument(
         "--work-limit",
         metavar="N",
@@ -65,6 +60,15 @@ def add_columns_flag(parser: ArgumentParser) -> None:
         metavar="FILE",
         type=path,
         help="read INPUT by the Columns sheet in this file, which xl-ipmps map wrote",
+    )
+
+
+def add_formulation_flag(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--formulation",
+        choices=("corrected", "paper"),
+        default="corrected",
+        help="paper is the model exactly as published (default: corrected)",
     )
 
 

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import NoReturn
 
 import xl_ipmps
-from xl_ipmps.cli import check, excel, new, promise, solve, studies
+from xl_ipmps.cli import check, excel, export, new, promise, solve, studies
 from xl_ipmps.cli import map as map_command
 from xl_ipmps.cli.terminal import say, warn
 from xl_ipmps.plant.errors import Finding, InputError, IpmpsError, NoPlanError
@@ -101,7 +101,7 @@ def _parser() -> ArgumentParser:
     )
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in (new, solve, check, promise, map_command, studies, excel):
+    for module in (new, solve, check, promise, map_command, export, studies, excel):
         module.add_commands(commands)
     for command in (parser, *commands.choices.values()):
         command.allow_abbrev = False  # or a later flag would break a script's short form

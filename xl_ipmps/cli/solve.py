@@ -20,6 +20,11 @@ def add_commands(commands: Any) -> None:
         type=flags.path,
         help="also write the plan as one web page, with a Gantt chart to zoom and filter",
     )
+    parser.add_argument(
+        "--solver",
+        metavar="NAME",
+        help="solve the MILP alone, with this solver of Pyomo's, such as cbc, glpk or gurobi",
+    )
     parser.set_defaults(run=_solve)
 
 
@@ -37,6 +42,7 @@ def _solve(arguments: Namespace) -> int:
             loaded,
             on_progress=watch.show,
             should_stop=watch.should_stop,
+            solver=arguments.solver,
             **flags.solve_options(arguments),
         )
         watch.clear()

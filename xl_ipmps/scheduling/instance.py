@@ -76,10 +76,10 @@ class Instance:
     Hold `lock` while timing `shop`. Raises InputError for a plant that contradicts itself.
     """
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, axis: Axis | None = None) -> None:
         self.problem = problem
         self.shop = Shop([], [], [], [], [], [], [], [], [], [], [], [])
-        self.axis = Axis(problem)
+        self.axis = axis or Axis(problem)
         self.lock = threading.RLock()
         self.complete = True
         self._bill, self._stock = Bill(problem), Stock(problem)

@@ -40,6 +40,7 @@ def solve(
     on_progress: Callable[[Progress], None] | None = None,
     should_stop: Callable[[], bool] | None = None,
     workers: int | None = None,
+    solver: str | None = None,
 ) -> Plan:
     """The best checked plan that can be found within the limits.
 
@@ -47,18 +48,20 @@ def solve(
     A `work_limit` replaces the workbook's time limit, so that a seed gives the same plan on every
     run. `start` is a plan to improve on, and may be that of a changed plant. Both callbacks run
     on the caller's thread. Ctrl+C and `should_stop` end the solve with the best plan so far.
+    Naming a `solver` of Pyomo's chooses the MILP as the method.
     """
     if time_limit is None:
         time_limit = math.inf if work_limit is not None else problem.settings.time_limit
     patient = time_limit is not None
     time_limit = DEFAULT_TIME_LIMIT if time_limit is None else time_limit
     request = Request(
-        method=method,
+        method="milp" if solver is not None and method == "auto" else method,
         formulation=formulation,
         work_limit=work_limit,
         start=start.operations if isinstance(start, Plan) else start,
         workers=min(8, os.cpu_count() or 1) if workers is None else workers,
         patient=patient,
+        solver=solver,
     )
     _refuse_bad_options(request, time_limit)
     run = Run(problem, time_limit, (problem.settings.seed or 0) if seed is None else seed)
@@ -110,6 +113,8 @@ def _refuse_bad_options(request: Request, time_limit: float) -> None:
     if (request.method, request.formulation) == ("search", "paper"):
         remedy = "Leave out the method, or use the corrected formulation."
         findings.append(Finding("Only the MILP solves the paper's formulation.", remedy))
+    if request.method == "search" and request.solver is not None:
+        findings.append(Finding("The search uses no solver.", "Leave out one of the two."))
     if findings:
         raise InputError(findings)
 

@@ -50,6 +50,7 @@ class Request:
     start: Start | None
     workers: int
     patient: bool = True
+    solver: str | None = None
 
 
 def prepare(run: Run) -> None:
@@ -64,10 +65,12 @@ def carry_out(run: Run, request: Request) -> None:
     milp.check_formulation(run.problem, request.formulation)
     if request.method == "milp":
         milp.check_milp(run.problem, request.formulation)
+        with run.paused():
+            milp.check_solver(request.solver)
     start = _carried_over(run, request.start) if request.formulation == "corrected" else None
     mix, starts = _open(run, request, start)
     if request.method == "milp" or request.formulation == "paper":
-        solve_milp(run, request.formulation, node_limit=request.work_limit)
+        solve_milp(run, request.formulation, node_limit=request.work_limit, solver=request.solver)
         if request.formulation == "corrected":
             _finish_without_kernels(run, request)
     elif search.supports(run.problem) and run.problem.priced:
@@ -307,7 +310,8 @@ def _finish_without_kernels(run: Run, request: Request) -> None:
             bounds.raise_lower(run)
             if not run.earliest:
                 seconds = math.inf if request.work_limit is not None else 0.5
-                solve_milp(run, seconds=seconds, node_limit=min(500, request.work_limit or 500))
+                nodes = min(500, request.work_limit or 500)
+                solve_milp(run, seconds=seconds, node_limit=nodes, solver=request.solver)
             descend(run)
 
 

@@ -53,6 +53,19 @@ def test_rules_in_combination_agree_with_brute_force(first):
     assert_agrees(problem, warm=first % 100)
 
 
+@pytest.mark.parametrize("first", range(0, 500, 50))
+def test_minutes_late_count_the_nights_of_one_calendar(first):
+    def features_of(seed):
+        return set(week_features(seed)) - CALENDARS - {"pins", "no_machine"} | {
+            "holidays",
+            "orders",
+        }
+
+    [problem] = supported_weeks(features_of, first, 1)
+    assert Run(problem).instance.axis.by_clock
+    assert_agrees(problem, warm=first % 100)
+
+
 def listed(*families):
     with (WEEKS / "optima.csv").open(encoding="utf-8") as file:
         return [row for row in csv.DictReader(file) if row["case"].rpartition("-")[0] in families]
@@ -90,7 +103,12 @@ def test_sequences_are_not_copied_where_orders_are_due():
 @pytest.mark.parametrize(
     ("problem", "options", "words"),
     [
-        (random_week(1, ["shifts", "orders"]), {"method": "milp"}, "MILP cannot model times that"),
+        (
+            random_week(1, ["downtime", "orders"]),
+            {"method": "milp"},
+            "resources that keep different hours",
+        ),
+        (random_week(1, ["holidays", "move_time"]), {"method": "milp"}, "Move time across closed"),
         (random_week(1, ["orders"]), {"formulation": "paper"}, "paper .* cannot model orders"),
         (
             plant(99, product("Pot", 1, 9, step(1, ("Kiln", 0, 0, None, 0, 30, 4)))),

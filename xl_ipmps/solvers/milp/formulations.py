@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator
 from typing import get_args
 
@@ -21,6 +22,7 @@ SUPPORTS = frozenset(
         Feature.HORIZON,
         Feature.BUDGETS,
         Feature.NO_DEADLINE,
+        Feature.CLOCK_TIME,
         Feature.MOVE_TIME,
         Feature.EFFICIENCY,
         Feature.SCRAP,
@@ -36,7 +38,7 @@ SUPPORTS = frozenset(
         Feature.PINS,
     }
 )
-"""Loads only where the size of the batch is given."""
+"""Clock time only under one calendar and with no Move time, and loads only for a given size."""
 _PAPER_SUPPORTS = frozenset({Feature.INSTANT_STEPS})
 
 
@@ -74,7 +76,11 @@ def _lacking(problem: Problem) -> list[str]:
     if features := unsupported(problem, SUPPORTS):
         return list(features)
     instance = instance_of(problem)
-    shop = instance.shop
+    shop, hours = instance.shop, problem.hours
+    if not hours.timelines <= {hours.plant} or hours.plant.last < math.inf:
+        return ["resources that keep different hours, or close for good"]
+    if instance.axis.by_clock and any(mode.move for mode in shop.modes):
+        return ["Move time across closed hours"]
     for op in shop.ops if any(mode.load_size for mode in shop.modes) else ():
         line = shop.lines[number := shop.jobs[op.job].line]
         given = shop.jobs[line.jobs_end - 1].batch == 1 and max(line.least, line.lot) >= line.most

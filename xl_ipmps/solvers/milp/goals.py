@@ -30,6 +30,7 @@ def needs_finish(run: Run) -> bool:
 
 def goals(run: Run, v: Variables) -> Iterator[Goal]:
     """In order of rank. Ask for the next only when the last is done with."""
+    axis = run.instance.axis
     lines = [v.shop.lines[number] for number in v.late]
     if importance := sum(line.importance for line in lines):
         yield Goal(
@@ -50,8 +51,15 @@ def goals(run: Run, v: Variables) -> Iterator[Goal]:
     if v.finish is not None and run.least_late and (run.finishing or not run.score.lateness):
         yield Goal(
             -v.finish,
-            lambda: -run.score.finish,
+            lambda: -axis.minute(run.score.finish),
             lambda: run.earliest,
-            lambda bound: run.raise_bounds(finish=-bound),
+            lambda bound: run.raise_bounds(finish=_on_axis(run, -bound)),
             1.0,
         )
+
+
+def _on_axis(run: Run, minute: float) -> float:
+    """The first time on the instance's axis that is no sooner than one of the plan's minutes."""
+    if not run.instance.axis.by_clock or minute <= 0:
+        return minute
+    return run.problem.hours.plant.clock(minute, ending=True)

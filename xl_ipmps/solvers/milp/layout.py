@@ -9,7 +9,8 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from xl_ipmps.plant.problem import Problem
-from xl_ipmps.scheduling.instance import instance_of
+from xl_ipmps.scheduling.instance import Instance, instance_of
+from xl_ipmps.scheduling.machines import Axis
 from xl_ipmps.scheduling.records import NEVER, NO_MACHINE, NONE, Op
 from xl_ipmps.scheduling.timing import minutes_for
 from xl_ipmps.solvers.limits import limits_of
@@ -48,6 +49,9 @@ class Node:
 class Layout:
     """`published` keeps the ops of a product that cannot be made, as the paper's model does.
 
+    The `instance` counts in the plan's minutes. Unless it is `padded` with such products, it
+    numbers jobs, ops and modes as the plant's own does.
+
     `sizes` has the smallest and the largest of each job that can be made. By queue, `machines` has
     the mode in which each node runs there, `holders` the modes in which it holds the queue to its
     end, as a machine or as a crew, and `setters` those in which it does so for its set-up alone.
@@ -59,7 +63,8 @@ class Layout:
         if published and any(product.demand == 0 for product in problem.products):
             wanted = (replace(p, demand=1) if p.demand == 0 else p for p in problem.products)
             problem = replace(problem, products=tuple(wanted))
-        self.instance = instance_of(problem)
+        self.padded = problem is not self.problem
+        self.instance = _in_plan_minutes(problem)
         self.shop, self.limits = self.instance.shop, limits_of(self.instance)
         self.sizes: dict[int, tuple[float, float]] = {}
         self.nodes: dict[int, Node] = {}
@@ -212,3 +217,13 @@ class Layout:
         for nth, (node, own) in enumerate(modes.items()):
             for m in own[:nth] * one_each + own[nth + 1 :]:
                 del node.windows[m]
+
+
+def _in_plan_minutes(problem: Problem) -> Instance:
+    """Under one calendar and with no Move time, only minutes late need the clock."""
+    if not instance_of(problem).axis.by_clock:
+        return instance_of(problem)
+    axis = Axis(twin := replace(problem))
+    axis.by_clock = False
+    twin.derived[Instance] = Instance(twin, axis)
+    return instance_of(twin)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator
 
-from pyomo.core import ConstraintList, Objective, Var, maximize
+from pyomo.core import Constraint, ConstraintList, Objective, Var, maximize
 from pyomo.repn.standard_repn import generate_standard_repn
 
 from xl_ipmps.plant.plan import Formulation
@@ -83,6 +83,14 @@ class Model:
         form = generate_standard_repn(expression, quadratic=False)
         columns = (self._columns[id(variable)] for variable in form.linear_vars)
         return form.constant, list(zip(columns, form.linear_coefs, strict=True))
+
+    def keep(self, expression: Linear, least: float) -> None:
+        """From now on, `expression` must be at `least` that."""
+        constant, terms = self.linear(expression)
+        if terms:
+            self.program.row(terms, least=least - constant)
+            name = f"kept_{len(self.program.row_ends)}"
+            self.variables.model.add_component(name, Constraint(expr=expression >= least))
 
     def _building(self) -> Iterator[None]:
         """Yields after each small piece of work."""

@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import pairwise
 
+from xl_ipmps.scheduling.instance import instance_of
 from xl_ipmps.scheduling.records import NEVER
+from xl_ipmps.solvers.milp.layout import Node
 from xl_ipmps.solvers.milp.variables import Linear, Variables, total
 
 
@@ -20,6 +23,28 @@ def minutes_late(v: Variables) -> Iterator[Linear]:
             v.late[number] = late
             for node in last:
                 yield late >= v.end(node) + v.move(node) - line.due * v.left[node].made
+            if instance_of(layout.problem).axis.by_clock:
+                yield from _closed_hours(v, number, last, latest)
+
+
+def _closed_hours(v: Variables, number: int, last: list[Node], latest: float) -> Iterator[Linear]:
+    """Minutes late are on the clock: an order that ends `past` a closing is late for all of it."""
+    hours, name = v.layout.problem.hours.plant, v.layout.line_name(number)
+    due, late = instance_of(v.layout.problem).shop.lines[number].due, v.late[number]
+    gaps = list(hours.gaps(max(due, 0.0), hours.clock(latest)))
+    edges = [*(hours.worked(closes) for closes, _ in gaps), latest]
+    past = [v.binary("past", name, f"closing{n + 1}") for n in range(len(gaps))]
+    for earlier, later in pairwise(past):
+        yield later <= earlier
+    opened = total((b - a) * each for (a, b), each in zip(pairwise(edges), past, strict=True))
+    for node in last if gaps else ():
+        yield v.end(node) <= edges[0] + opened
+    v.late[number] = late + total((b - a) * each for (a, b), each in zip(gaps, past, strict=True))
+    if (overdue := v.shop.lines[number].due - due) > 0 > due:
+        unfinished = v.new("unfinished", [name], 0, 1)
+        for node in last:
+            yield unfinished >= v.left[node].made
+        v.late[number] += overdue * unfinished
 
 
 def finish(v: Variables) -> Iterator[Linear]:

@@ -48,9 +48,14 @@ class Solve(Listener):
     _goal: Goal
 
     def __init__(
-        self, run: Run, formulation: Formulation, seconds: float, node_limit: int | None
+        self,
+        run: Run,
+        formulation: Formulation,
+        seconds: float,
+        node_limit: int | None,
+        solver: str | None,
     ) -> None:
-        self._run = run
+        self._run, self._solver = run, None if solver == "highs" else solver
         self._model = Model(run.problem, formulation, needs_finish(run))
         self._deadline = time.monotonic() + min(seconds, run.remaining())
         self._nodes = sys.maxsize if node_limit is None else node_limit
@@ -64,12 +69,18 @@ class Solve(Listener):
         for goal in goals(self._run, self._model.variables):
             self._goal = goal
             program.maximise(*self._model.linear(self._goal.expression))
-            if not self.over():
+            if self._solver and not self.over():
+                self._hand_over(self._solver)
+            elif not self.over():
                 self._pursue(program)
             if (best := self._goal.best()) == -math.inf or self._stopped():
                 return
-            terms = ((column, gain) for column, gain in enumerate(program.gains) if gain)
-            program.row(terms, least=best - program.offset - self._doubt(best) / 10)
+            self._model.keep(goal.expression, best - self._doubt(best) / 10)
+
+    def _hand_over(self, solver: str) -> None:
+        from xl_ipmps.solvers.milp.other_solvers import solve_with  # loads all of Pyomo
+
+        self._take(solve_with(solver, self._model, self._goal.expression, self._seconds()))
 
     def _pursue(self, program: Program) -> None:
         """A small model that resists a short try is solved with sizes in fractions, which narrows
@@ -124,13 +135,16 @@ class Solve(Listener):
             options={**options, "mip_feasibility_tolerance": tolerance},
         )
         self._nodes -= outcome.nodes + 1
+        self._take(outcome)
+        return outcome
+
+    def _take(self, outcome: Outcome) -> None:
         if outcome.values is not None:
             self.improved(outcome.values)
             self._repair(outcome.values, outcome.bound)
         best, doubt = self._goal.best(), self._doubt(outcome.bound)
         reached = outcome.finished and abs(outcome.bound - best) <= doubt
         self._prove(best if reached else outcome.bound + doubt)
-        return outcome
 
     def _stopped(self) -> bool:
         return self._run.over() or time.monotonic() >= self._deadline

@@ -51,7 +51,7 @@ def solution_in(model: Model, values: Vector) -> Solution | None:
         solution = Solution(sizes, [(node.v, modes[node]) for node in _sorted(ahead, times)])
     except CycleError:
         return None
-    if layout.instance.problem is layout.problem:
+    if not layout.padded:
         return solution
     return solution_of(
         instance_of(layout.problem), plan_of(layout.instance, solution)[0].operations
