@@ -115,3 +115,13 @@ def test_a_pin_that_cannot_hold_is_left_out(no_plan):
     with pytest.warns(UserWarning, match="The Pins table was left out"):
         problem = xl_ipmps.read(no_plan)
     assert not problem.pins and problem.product["Shelf"].on_hand == 5
+
+
+def test_orders_apply_where_the_first_release_refused_an_empty_capacity():
+    reading = read(Resources=with_cell(RESOURCES, "B2", None), Orders=ORDERS)
+    assert reading.problem.orders == BOOK and "read as Format 2" in said(reading.warnings)
+
+
+def test_products_on_a_sheet_called_orders_stay_products():
+    reading = read(Products=None, Orders=PRODUCTS)
+    assert reading.problem == PLANT and not reading.warnings

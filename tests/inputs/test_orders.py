@@ -294,3 +294,22 @@ def test_frames_need_no_products_or_resources():
     assert from_frames(routing=frame(FLAT)) == flat().problem
     full = from_frames(frame(PRODUCTS), frame(RESOURCES), frame(ROUTING), orders=frame(ORDERS))
     assert full.orders == BOOK
+
+
+def test_jobs_with_due_dates_are_orders_of_one_unit():
+    jobs, routing = [["Job", "Due"], ["Frame", 50], ["Shelf", 60]], with_cell(ROUTING, "A1", "Job")
+    orders = read(**ALONE, Jobs=jobs, Routing=routing).problem.orders
+    assert orders == (Order("Frame", "Frame", 1, 50), Order("Shelf", "Shelf", 1, 60))
+
+
+def test_a_machine_called_like_a_unit_makes_no_resources_table_of_a_flat_list():
+    assert list(flat(with_cell(FLAT, "F2", "M")).problem.resource) == ["M", "Drill"]
+
+
+def test_with_no_resources_table_two_spellings_of_a_machine_are_doubted():
+    assert "were read as two machines" in said(flat(with_cell(FLAT, "F4", "Drill.")).warnings)
+
+
+def test_quantities_in_tonnes():
+    rows, routing = with_cell(ORDERS, "C1", "Quantity (t)"), with_cell(ROUTING, "D1", "Min per kg")
+    assert ordered(rows, Routing=routing).problem.alternatives[0].time_per_unit == 15_000

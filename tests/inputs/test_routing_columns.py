@@ -159,3 +159,9 @@ def test_with_no_capacity_or_horizon_demand_needs_a_limit():
         Products=with_cell(PRODUCTS, "D2", "unlimited"), Resources=names, Settings=FORMAT_2
     )
     assert found.startswith('Products!D2: Demand is "unlimited", and no Capacity or Horizon')
+
+
+def test_products_may_say_which_route_is_in_force():
+    reading = read(Products=with_column(PRODUCTS, "Routing No.", "b"), Routing=ROUTES)
+    assert [route.name for route in reading.problem.product["Frame"].routes] == ["B"]
+    assert not reading.warnings

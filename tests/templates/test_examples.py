@@ -24,7 +24,7 @@ def test_the_small_example_is_proved_and_makes_some_of_everything():
     assert all(plan.quantities.values())
 
 
-@pytest.mark.parametrize("example", ["assembly", "shop", "factory"])
+@pytest.mark.parametrize("example", ["orders", "assembly", "shop", "factory"])
 def test_the_larger_examples_have_plans_that_run(example):
     problem = example_problem(example)
     plan = solve(problem, time_limit=0)
@@ -35,7 +35,8 @@ def test_the_factory_uses_every_feature():
     factory = example_problem("factory")
     steps = [step for product in factory.products for step in product.steps]
     assert len(factory.products) == 30
-    assert factory.changeovers and factory.calendar.holidays
+    assert factory.changeovers and factory.calendar.holidays and factory.downtime
+    assert len({resource.shifts for resource in factory.resources}) == 3
     assert max(resource.count for resource in factory.resources) > 1
     assert max(len(step.alternatives) for step in steps) > 1 < max(len(s.after) for s in steps)
     assert any(way.setup for step in steps for way in step.alternatives)

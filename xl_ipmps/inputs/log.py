@@ -25,6 +25,7 @@ class Log:
         """Older input is read `without` some additions, and perhaps with `only` some."""
         self._without, self._only = without or {}, only
         self.additions: dict[str, None] = {}
+        self.has_unread_orders = False
         # Dictionaries keep the order of first mention and drop repeats.
         self.errors: dict[Finding, tuple[int, int]] = {}
         self.warnings: dict[Finding, None] = {}

@@ -82,12 +82,9 @@ def admits_table(kind: Kind, place: Place, log: Log) -> bool:
     return kind in FIRST_COLUMNS or log.admits(f"The {kind.title} table", place)
 
 
-def without_unreadable(attempt: Attempt, refusal: InputError) -> Reading:
-    """The reading with as many additions as can be read. Raises `refusal` if none is to blame."""
-    try:
-        _, additions = attempt({}, ())
-    except InputError:
-        raise refusal from None
+def without_unreadable(attempt: Attempt) -> Reading:
+    """The reading with as many additions as can be read. Raises InputError if none is to blame."""
+    _, additions = attempt({}, ())
     kept: list[str] = []
     without: dict[str, str] = {}
     for name in additions * 2:  # twice, since one may need another that comes after it

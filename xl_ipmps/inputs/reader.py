@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
 from functools import cached_property
 
 from xl_ipmps.cells.grid import Grid
@@ -111,23 +112,39 @@ class Reader:
         """Raises InputError with every fault."""
         try:
             reading = self._read()
-        except InputError as refusal:
-            if not (self.log.is_older and self.log.additions):
-                raise
-            return older.without_unreadable(self._again, refusal)
+        except InputError:
+            with suppress(InputError):
+                if self.log.is_older and self.log.additions:
+                    return older.without_unreadable(self._again)
+            with suppress(InputError):
+                if self.log.has_unread_orders:
+                    return self._as_order_book()
+            raise
         additions = [*self.log.additions] if self.log.is_older else []
         return older.with_fallbacks(reading, self._again, additions, {})
+
+    def _as_order_book(self) -> Reading:
+        """Orders may excuse what the first release refused, such as an empty Capacity."""
+        reader = self._anew(Log())
+        reader.log.is_older = False
+        message = "This was read as Format 2, so any Demand is extra to the orders."
+        reader.log.warn(None, message, "To confirm that, add the setting Format with the value 2.")
+        return reader._read()
 
     def _again(
         self, without: older.Without, only: Collection[str] | None
     ) -> tuple[Reading, list[str]]:
-        """Reading takes cells off its pages, so they are made anew."""
+        reader = self._anew(Log(without, only))
+        return reader._read(), [*reader.log.additions]
+
+    def _anew(self, log: Log) -> Reader:
+        """Reading takes cells off its pages, so they are made again."""
         pages, assigned, columns = self._given
         fresh = {page: Page(page.grid) for page in pages}
         roles = {kind: [fresh[page] for page in own] for kind, own in assigned.items()}
-        reader = Reader([*fresh.values()], roles, columns, Log(without, only))
+        reader = Reader([*fresh.values()], roles, columns, log)
         reader.sources = self.sources
-        return reader._read(), [*reader.log.additions]
+        return reader
 
     def _read(self) -> Reading:
         log, entries, pages = self.log, self.entries, self.applied.pages
@@ -231,7 +248,8 @@ def _problem(tables: Tables, entries: Entries, labels: Labels) -> Problem:
 
 
 def _check_for_rows(tables: Tables) -> None:
-    for table in (tables.products, tables.resources, tables.routing):
+    orders = None if tables.products else tables.get(v.ORDERS)
+    for table in (tables.products, tables.resources, tables.routing, orders):
         if table and not table.rows:
             message = f"The {table.kind.title} table has no rows."
             table.log.error(table.header.corner, message, "Fill it in below its header.")

@@ -1,7 +1,7 @@
 """A plant as the rows of its input tables. What goes without saying stays empty.
 
 The rows read back as the same plant, to the 12 digits that the reader keeps. Left out is what only
-a last plan can say: the route of a pin, and when units on the move arrive.
+a last plan can say: frozen pins, the route of a pin, and when units on the move arrive.
 """
 
 from __future__ import annotations
@@ -73,7 +73,11 @@ def table_rows(problem: Problem) -> dict[str, list[Row]]:
             for c in problem.bill
         ],
         "Progress": [_step_of_batch(row) | {"Done": row.done} for row in problem.progress],
-        "Pins": [_step_of_batch(pin) | {"Start": _moment(pin.start)} for pin in problem.pins],
+        "Pins": [
+            _step_of_batch(pin) | {"Start": _moment(pin.start)}
+            for pin in problem.pins
+            if pin.source != "Frozen"
+        ],
     }
 
 
@@ -211,6 +215,7 @@ def _step_of_batch(row: StepOfBatch) -> Row:
 
 def _settings(problem: Problem) -> list[Row]:
     settings = problem.settings
+    start_late = "until due" if settings.until_due else "yes"
     values: Row = {
         "Operating expense": problem.operating_expense,
         "Time limit": settings.time_limit,
@@ -222,7 +227,7 @@ def _settings(problem: Problem) -> list[Row]:
         "Now": _moment(problem.now),
         "Stability": settings.stability,
         "Frozen": None if settings.frozen is None else f"{settings.frozen:.12g} min",
-        "Start late": None if settings.start_late is None else "yes",
+        "Start late": None if settings.start_late is None else start_late,
         "Safety buffer": settings.start_late or None,
         "Format": FORMAT,
     }

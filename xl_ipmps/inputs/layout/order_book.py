@@ -41,7 +41,10 @@ def find_order_book(survey: Survey, headers: Headers, log: Log, *, has_horizon: 
     relaxed = frozenset([v.RESOURCES] * (has_horizon or _has_no_limits(survey, headers, log)))
     if header and v.ORDERS in header.given:
         log.is_older = False  # the Columns sheet has chosen
+    if header and log.is_older and header is products and not order_columns(header):
+        return OrderBook(relaxed=relaxed, is_set_aside=True)  # products on a sheet called Orders
     if header and log.is_older:
+        log.has_unread_orders = True
         log.leave_out(
             header.corner,
             "These orders were not planned: Demand in Products may hold them already.",
@@ -60,6 +63,9 @@ def header_of_names(
 ) -> Header | None:
     """The header of Products or Resources, which may be a single column."""
     header, field = headers[kind], kind.needs[0][0]
+    if header and header.page.turned and not survey.naming(header, kind):
+        others = (h.page.grid for h in (headers[v.ROUTING], orders) if h)
+        header = None if any(grid is header.page.grid for grid in others) else header
     if header and not (orders and header.overlaps(orders) and kind is v.PRODUCTS):
         is_alone = not header.kinds and not survey.is_named_otherwise(header, kind)
         says_more = kind is v.RESOURCES or v.PRICE in header.matches(kind)
@@ -141,8 +147,8 @@ def _in_products(survey: Survey, header: Header | None) -> Header | None:
         return None
     if survey.is_named_otherwise(header, v.PRODUCTS) and not survey.naming(header, v.PRODUCTS):
         return None
-    quantities = header.matches(v.ORDERS).get(v.QUANTITY)
-    if not quantities or not any(map(is_numeric, _cells(survey, header, v.ORDERS, v.QUANTITY))):
+    are_jobs = {v.ORDER, v.DUE} <= header.matches(v.ORDERS).keys()
+    if not are_jobs and not any(map(is_numeric, _cells(survey, header, v.ORDERS, v.QUANTITY))):
         return None
     is_named = order_columns(header) and _cells(survey, header, v.ORDERS, v.ORDER)
     return header if is_named or not _has_money(survey, header) else None

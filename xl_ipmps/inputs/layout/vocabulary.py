@@ -224,7 +224,7 @@ TOTAL_TIME = Field(
     "time",
     "total run time, total processing time, total operation time, total machine time, total "
     "duration, time per order, order time, remaining time, time remaining, remaining run time, "
-    "work content",
+    "work content, planned time, planned duration, estimated time, expected duration",
 )
 LOAD_TIME = Field("Time per load", "time", "load time, time per charge, time per oven load")
 LOAD_SIZE = Field("Load size", "count", "units per load, pieces per load, charge size, cavities")

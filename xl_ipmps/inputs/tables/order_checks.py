@@ -12,7 +12,7 @@ from xl_ipmps.inputs.settings.names import HORIZON
 from xl_ipmps.inputs.tables.orders import Orders
 from xl_ipmps.inputs.tables.plant import Plant
 from xl_ipmps.inputs.tables.products import Products
-from xl_ipmps.inputs.values.text import listed, name_key, nearest, quoted
+from xl_ipmps.inputs.values.text import header_key, listed, name_key, nearest, quoted
 from xl_ipmps.plant.orders import Order
 from xl_ipmps.plant.problem import Problem, Step
 
@@ -28,6 +28,7 @@ def check_order_book(problem: Problem, plant: Plant, entries: Entries) -> None:
     if not plant.resources:
         names = listed(map(quoted, problem.resource), 30)
         entries.log.note(None, f"With no Resources table, each of these is one machine: {names}.")
+        _warn_of_twin_names(problem, entries)
     if entries.log.is_older:
         _warn_of_budgets(problem, entries)
 
@@ -93,6 +94,14 @@ def _warn_of_misspelt_products(problem: Problem, plant: Plant, orders: Orders) -
                 f"Routing has steps for {quoted(product.name)}, which no order is for.",
                 f"Did you mean {quoted(close)}? If not, list both in a Products table.",
             )
+
+
+def _warn_of_twin_names(problem: Problem, entries: Entries) -> None:
+    first: dict[str, str] = {}
+    for name in problem.resource:
+        if (twin := first.setdefault(header_key(name) or name, name)) != name:
+            message = f"{quoted(twin)} and {quoted(name)} were read as two machines."
+            entries.log.warn(None, message, "Spell them alike, or list both in a Resources table.")
 
 
 def _warn_of_budgets(problem: Problem, entries: Entries) -> None:

@@ -84,7 +84,9 @@ def read_orders(
     elif key := order or product:
         _keep_first_rows(table, key, steps)
     table.refuse_if_over(len(table.rows))
-    names = _names(table, order, product, is_own=steps is None and not _is_in_products(table))
+    is_job = product in table.matches.get(v.ORDER, [])
+    is_own = steps is None and not (is_job or _is_in_products(table))
+    names = _names(table, order, product, is_own=is_own)
     quantities = amounts.counts(table, v.QUANTITY, conventions, 1, LARGEST_NUMBER)
     table.require(v.QUANTITY, quantities, "Enter how many to make, or clear the row.")
     if not table.column(v.QUANTITY):

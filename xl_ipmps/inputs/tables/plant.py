@@ -6,6 +6,7 @@ import math
 from collections import Counter
 from collections.abc import Container, Mapping
 from dataclasses import dataclass, field, replace
+from itertools import count
 
 from xl_ipmps.cells.grid import Value
 from xl_ipmps.inputs.layout import vocabulary as v
@@ -73,8 +74,12 @@ class Plant:
         found = [
             orders.build(r, name, self._own_route(r).steps) for r, name in self.ordered.items()
         ]
-        extra = self._demand_as_orders().items()
-        return (*found, *(Order(f"Demand for {name}", name, units) for name, units in extra))
+        taken = {order.name for order in found}
+        for product, units in self._demand_as_orders().items():
+            names = (f"Demand for {product}" + "+" * n for n in count())
+            taken.add(name := next(name for name in names if name not in taken))
+            found.append(Order(name, product, units))
+        return tuple(found)
 
     def build_resources(self) -> tuple[Resource, ...]:
         steps = (s for some in self.routes.values() for r in some.values() for s in r.steps)
@@ -200,7 +205,23 @@ def _read_routes(
         else:
             by_name.setdefault(owner.name, {})[owner.route] = route
     plant.routes = {product: by_name[name] for product, name in called.items() if name in by_name}
+    if plant.products and not goods.is_by_route:
+        _keep_chosen_routes(plant.routes, plant.products)
     return {*names.suggested.values(), *plant.order_names.suggested.values()}
+
+
+def _keep_chosen_routes(routes: dict[str, dict[str, Route]], products: Products) -> None:
+    """As in an item master, Products may say which of a product's routes is in force."""
+    table = products.table
+    for column in table.candidates(v.ROUTE)[:1]:
+        chosen = {
+            name: {own: r for own, r in routes[name].items() if name_key(own) == name_key(value)}
+            for row, value in table.values(column).items()
+            if (name := products.names.get(row, "")) in routes
+        }
+        if chosen and all(chosen.values()):
+            table.use(v.ROUTE, column)
+            routes |= chosen
 
 
 def _find_products(plant: Plant, routed: Container[str]) -> None:

@@ -27,21 +27,21 @@ _FOR_A_UNIT = re.compile("cycle|standard|smv|^ct$")
 
 def run_times(
     table: Table, quantities: Mapping[int, float], conventions: Conventions
-) -> tuple[dict[int, float], dict[int, float], dict[int, float]]:
-    """The times per unit, per load and per run, by row. `quantities` are the rows' orders'."""
+) -> tuple[dict[int, float], dict[int, float]]:
+    """The times per unit and per load, by row. `quantities` are the rows' orders'."""
     _take_fixed_duration_for_setup(table)
     times = _per_unit(table, conventions)
     bases = _base_quantities(table, conventions)
     loads = minutes(table, v.LOAD_TIME, conventions)
-    fixed = {row: times[row] for row in _rows_with_fixed_time(table) & times.keys()}
-    times |= dict.fromkeys(fixed, 0.0)
+    for row in _rows_with_fixed_time(table) & times.keys():
+        times[row], loads[row] = 0.0, loads.get(row, 0.0) + times[row]
     times |= {row: rounded(times[row] / base) for row, base in bases.items() if row in times}
     if any(row not in times and row not in loads for row in table.rows):
         times |= _from_totals(table, times, quantities, conventions)
     times = dict.fromkeys(loads, 0.0) | times
     needed = next((field for field in v.ROUTING.needs[-1] if table.column(field)), v.TIME)
     table.require(needed, times, MINUTES_REMEDY)
-    return times, loads, fixed
+    return times, loads
 
 
 def share_of(total: float, quantity: float) -> float:

@@ -41,7 +41,7 @@ class Ways:
         self._table, self.resources = table, resources
         self._default_setups = known.default_setups if known else {}
         self._stand_ins = _stand_ins(table, resources, names, known)
-        times, loads, fixed = run_times(table, quantities, conventions)
+        times, loads = run_times(table, quantities, conventions)
         self._setups = minutes(table, v.SETUP, conventions)
         sizes = _load_sizes(table, loads, conventions)
         spreads = amounts.shares(table, v.TIME_SPREAD, conventions)
@@ -51,7 +51,6 @@ class Ways:
         self.by_row: dict[int, Alternative] = {}
         for row, resource in resources.items():
             time, setup = times.get(row, math.nan), self._setup(row, resource)
-            setup += fixed.get(row, 0.0)
             load, move = loads.get(row, 0.0), moves.get(row, 0.0)
             others = spreads.get(row, 0) + sizes.get(row, 0) + self._scrap.get(row, 0)
             if math.isfinite(time + setup + load + move + others):

@@ -2,38 +2,54 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from datetime import date, datetime
 from typing import Any
 
-from xl_ipmps.plant.calendar import Calendar
+from xl_ipmps.plant.calendar import Calendar, Period
 from xl_ipmps.plant.problem import Changeover, Problem, Product, Resource, Settings, Step
 from xl_ipmps.plant.scenario import Change, Scenario
 from xl_ipmps.templates.examples.routes import Choice, chain, joined
 
 STORY = (
-    "A steel furniture factory on two shifts, for a fortnight with one holiday. Sheet is cut on "
-    "the laser or the punch, and frames are welded by hand or by the robot. On the powder line, "
-    "going from a dark colour to a light one takes a long clean (see Changeovers). Some orders "
-    "wait for steel or have a delivery date, some may run in two batches, and some accessories "
-    "can be bought in."
+    "A steel furniture factory for a fortnight with one holiday. It works two shifts, but the "
+    "laser runs all night, the hand welders work days, and the robot is serviced one morning. "
+    "Sheet is cut on the laser or the punch, and frames are welded by hand or by the robot. On the "
+    "powder line, going from a dark colour to a light one takes a long clean (see Changeovers). "
+    "Some products wait for steel or have a delivery date, some may run in two batches, and some "
+    "accessories can be bought in."
 )
 
-_DAY = 960
 _CALENDAR = Calendar(
     datetime(2027, 4, 26), shifts=((360, 840), (840, 1320)), holidays=(date(2027, 5, 3),)
 )
+_OWN_SHIFTS = {
+    "Laser": ((360, 840), (840, 1320), (1320, 1800)),
+    "Welding bay": ((420, 720), (750, 930)),
+}
 _MACHINES = {
     "Laser": 1,
     "Punch": 1,
     "Press brake": 2,
     "Tube saw": 1,
     "Spot welder": 1,
-    "Welding bay": 2,
+    "Welding bay": 3,
     "Welding robot": 1,
     "Powder line": 1,
     "Assembly": 3,
     "Packing": 1,
 }
+_HOURS = Problem(
+    (),
+    tuple(Resource(name, count=n, shifts=_OWN_SHIFTS.get(name)) for name, n in _MACHINES.items()),
+    calendar=_CALENDAR,
+    until=datetime(2027, 5, 7, 22),
+    downtime=(Period("Welding robot", datetime(2027, 4, 29, 6), datetime(2027, 4, 29, 12)),),
+)
+
+
+def _at(month: int, day: int, hour: int) -> float:
+    return _HOURS.hours.minute(datetime(2027, month, day, hour))
 
 
 def _sheet(cut: float, fold: float) -> list[Choice]:
@@ -103,15 +119,15 @@ _RANGE = [
 _TERMS: dict[str, dict[str, Any]] = {
     "Locker, 1 door": {"batches": 2, "lot_multiple": 6},
     "Locker, 2 doors": {"lot_multiple": 6},
-    "School locker": {"minimum": 80, "due": 7 * _DAY, "batches": 2, "lot_multiple": 10},
-    "First-aid cabinet": {"due": 5 * _DAY},
+    "School locker": {"minimum": 80, "due": _at(5, 5, 22), "batches": 2, "lot_multiple": 10},
+    "First-aid cabinet": {"due": _at(4, 30, 22)},
     "Key cabinet": {"buy_price": 39},
-    "Chemical store": {"release": 3 * _DAY},
-    "Server cabinet": {"release": 2 * _DAY, "minimum": 10},
+    "Chemical store": {"release": _at(4, 29, 6)},
+    "Server cabinet": {"release": _at(4, 28, 6), "minimum": 10},
     "Workbench 1500": {"batches": 2},
-    "Lab bench": {"minimum": 12, "due": 5 * _DAY},
+    "Lab bench": {"minimum": 12, "due": _at(4, 30, 22)},
     "Desk frame": {"batches": 2, "lot_multiple": 20},
-    "Bike rack": {"release": 5 * _DAY},
+    "Bike rack": {"release": _at(5, 4, 6)},
     "Safety barrier": {"buy_price": 62},
     "Shelf 900": {"lot_multiple": 50, "buy_price": 11.5},
     "Shelf 1200": {"lot_multiple": 50, "buy_price": 15},
@@ -126,19 +142,18 @@ _CLEANING = {
     "Black": (120, 45, 40, 5),
 }
 
-PLANT = Problem(
+PLANT = replace(
+    _HOURS,
     products=tuple(
         Product(name, price, cost, demand, route, batch, family=colour, **_TERMS.get(name, {}))
         for name, colour, price, cost, demand, route, batch in _RANGE
     ),
-    resources=tuple(Resource(name, 9 * _DAY, count) for name, count in _MACHINES.items()),
     operating_expense=96000,
     changeovers=tuple(
         Changeover("Powder line", old, new, minutes)
         for old, row in _CLEANING.items()
         for new, minutes in zip(_CLEANING, row, strict=True)
     ),
-    calendar=_CALENDAR,
     scenarios=(
         Scenario("Second powder line", (Change("count", "Powder line", 2),)),
         Scenario("Steel up 15%", (Change("material_cost", None, 0.15, relative=True),)),
