@@ -64,8 +64,8 @@ def header_of_names(
     """The header of Products or Resources, which may be a single column."""
     header, field = headers[kind], kind.needs[0][0]
     if header and header.page.turned and not survey.naming(header, kind):
-        others = (h.page.grid for h in (headers[v.ROUTING], orders) if h)
-        header = None if any(grid is header.page.grid for grid in others) else header
+        grids = (h.page.grid for h in (headers[v.ROUTING], orders) if h)
+        header = None if any(grid is header.page.grid for grid in grids) else header
     if header and not (orders and header.overlaps(orders) and kind is v.PRODUCTS):
         is_alone = not header.kinds and not survey.is_named_otherwise(header, kind)
         says_more = kind is v.RESOURCES or v.PRICE in header.matches(kind)

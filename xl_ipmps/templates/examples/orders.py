@@ -14,8 +14,8 @@ from xl_ipmps.templates.examples.routes import Choice, chain
 STORY = (
     "A sheet-metal jobbing shop with 18 firm orders and 3 quotes. The laser runs two shifts, the "
     "rest work days, and the press brake is down on the first Thursday morning. Galvanising takes "
-    "two days at a subcontractor (Move time in Routing). Not everything can be on time: Importance "
-    "says which promises matter most, and two customers charge a Late cost instead."
+    "two days at a subcontractor (Move time in Routing). Importance says which promises matter "
+    "most. Two customers charge a Late cost instead, which may be worth paying to fit in a quote."
 )
 
 _MONDAY = datetime(2027, 3, 8)
@@ -75,7 +75,7 @@ _BOOK: list[tuple[str, str, int, int, dict[str, Any]]] = [
     ("SO-2237", "Drip tray", 20, 9, {}),
     ("SO-2240", "Machine guard", 12, 10, {}),
     ("SO-2241", "Front panel", 90, 10, {"release": _day(6)}),
-    ("Q-0871", "Hopper", 5, 5, {"firm": False, "price": 465}),
+    ("Q-0871", "Hopper", 12, 5, {"firm": False, "price": 465}),
     ("Q-0874", "Front panel", 300, 9, {"firm": False, "price": 14}),
     ("Q-0875", "Control box", 30, 11, {"firm": False}),
 ]
@@ -93,7 +93,7 @@ PLANT = Problem(
         Resource("Galvaniser"),
         Resource("Packing"),
     ),
-    operating_expense=19000,
+    operating_expense=29000,
     calendar=Calendar(_MONDAY, shifts=((420, 720), (750, 930))),
     orders=tuple(
         Order(name, product, quantity, _day(due), **terms)
