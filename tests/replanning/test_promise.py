@@ -1,6 +1,7 @@
 """The earliest finish of one more order that makes no firm order later."""
 
 import math
+from dataclasses import replace
 
 import pytest
 
@@ -12,7 +13,7 @@ from tests.replanning.shops import (
     two_orders,
 )
 from tests.support.plants import plant, product
-from xl_ipmps import InputError
+from xl_ipmps import InputError, NoPlanError
 from xl_ipmps.plant.orders import Order
 from xl_ipmps.replanning.promise_sheet import promise_sheet
 
@@ -32,6 +33,22 @@ def test_it_says_what_demand_it_displaces_and_what_that_costs():
     answer = promise(problem, "B", 5, time_limit=1)
     assert (answer.finish, answer.displaced) == (20, ((None, "A", 0, 10),))
     assert (answer.cost, answer.profit_change) == (50, -35)
+
+
+def test_what_cannot_fit_the_horizon_is_no_promise():
+    with pytest.raises(NoPlanError):
+        promise(two_orders(until=400), "A", 50)
+
+
+def test_a_product_with_no_route_takes_the_longest_of_its_orders():
+    problem = two_orders()
+    item, steps = replace(problem.products[0], steps=()), problem.products[0].steps
+    orders = (
+        Order("A-1", "A", 1, due=900, steps=steps),
+        Order("A-2", "A", 1, due=900, steps=steps[:1]),
+    )
+    answer = promise(replace(problem, products=(item,), orders=orders), "A", 4)
+    assert (answer.route_of, answer.finish) == ("A-1", 60)
 
 
 def test_it_takes_only_the_stock_that_firm_orders_leave():

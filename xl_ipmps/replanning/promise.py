@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any, NamedTuple
@@ -13,7 +12,7 @@ from typing import Any, NamedTuple
 from xl_ipmps.inputs.tables.names import Names
 from xl_ipmps.plant.errors import Finding, InputError, NoPlanError
 from xl_ipmps.plant.orders import Order
-from xl_ipmps.plant.plan import Delivery, Plan
+from xl_ipmps.plant.plan import Delivery, Operation, Plan
 from xl_ipmps.plant.problem import Problem
 from xl_ipmps.plant.timeline import WEEK
 from xl_ipmps.replanning.history import moment_at
@@ -47,6 +46,7 @@ class Promise:
     """The earliest `finish` that was found, in the plan's minutes, and the `plan` that keeps it.
 
     `cost` is the profit that other work loses, and `profit_change` what is gained in spite of it.
+    A product with no route of its own takes that of the order `route_of`.
     """
 
     product: str
@@ -57,6 +57,7 @@ class Promise:
     cost: float
     profit_change: float
     plan: Plan
+    route_of: str | None = None
 
     def __repr__(self) -> str:
         return f"<Promise: {self.sentences()[0]}>"
@@ -66,6 +67,8 @@ class Promise:
         at = self.finishes_at
         when = f"{day_text(at)} {at.year} {at:%H:%M}" if at else f"minute {self.finish:,.10g}"
         lines = [f"{self.quantity:,} of {self.product} can be finished by {when}."]
+        if self.route_of:
+            lines.append(f"It takes the steps of {self.route_of}, and its times per unit.")
         if not self.displaced:
             lines.append("It displaces nothing.")
         else:
@@ -88,6 +91,7 @@ class Promise:
             "quantity": self.quantity,
             "finish": self.finish,
             "finishes_at": self.finishes_at and self.finishes_at.isoformat(timespec="seconds"),
+            "route_of": self.route_of,
             "displaced": [each._asdict() for each in self.displaced],
             "cost": self.cost,
             "profit_change": self.profit_change,
@@ -121,7 +125,7 @@ def promise(
     try:
         start = (best or present).operations
         searched = solve(hurried, start=start, time_limit=left, should_stop=should_stop)
-        best = _earliest(asked, limits, iter([best, _carried(asked, searched.operations)]))
+        best = _earliest(asked, limits, [best, _carried(asked, searched.operations)])
     except NoPlanError:
         if best is None:
             raise
@@ -132,7 +136,6 @@ def promise(
 
 
 def _order(problem: Problem, product: str, quantity: float) -> Order:
-    """Where only orders have routes, it takes that of the product's last, at the same pace."""
     names = Names("product", "Products", problem.product)
     faults = []
     if (name := names.find(product)) is None:
@@ -145,15 +148,21 @@ def _order(problem: Problem, product: str, quantity: float) -> Order:
     title = f"the new order for {int(quantity):,} of {name}"
     while title in problem.order:
         title += "'"
-    own = [order for order in problem.orders if order.product == name and order.steps]
-    if not problem.product[name].steps and not own:
+    if model := _model(problem, name):
+        return Order(title, name, int(quantity), price=model.price, steps=model.steps)
+    if not problem.product[name].steps:
         raise InputError([Finding(f"{name} has no route.", "Add its steps to Routing.")])
-    steps = () if problem.product[name].steps else own[-1].steps
-    price = None if problem.product[name].price or not own else own[-1].price
-    return Order(title, name, int(quantity), price=price, steps=steps)
+    return Order(title, name, int(quantity))
 
 
-def _carried(problem: Problem, operations: Any) -> Plan | None:
+def _model(problem: Problem, product: str) -> Order | None:
+    """Where only orders have routes, that with the most steps: others may list only open ones."""
+    own = [order for order in reversed(problem.orders) if order.product == product]
+    is_routed = problem.product[product].steps
+    return None if is_routed else max(own, key=lambda order: len(order.steps), default=None)
+
+
+def _carried(problem: Problem, operations: Iterable[Operation]) -> Plan | None:
     """The checked plan that has these sequences, if it breaks no limit."""
     return _checked(problem, carried_over(instance_of(problem), operations))
 
@@ -198,11 +207,10 @@ def _inserted(asked: Problem, present: Plan, limits: Mapping[str, float]) -> Ite
     sizes = [
         max(size, job.least) for size, job in zip(others.sizes, instance.shop.jobs, strict=True)
     ]
-    with suppress(InputError):
-        for solution in insertions(
-            instance, replace(others, sizes=sizes), line_number, finishes, until
-        ):
-            yield _checked(asked, solution)
+    for solution in insertions(
+        instance, replace(others, sizes=sizes), line_number, finishes, until
+    ):
+        yield _checked(asked, solution)
 
 
 def _hurried(asked: Problem, limits: Mapping[str, float]) -> Problem:
@@ -219,7 +227,7 @@ def _hurried(asked: Problem, limits: Mapping[str, float]) -> Problem:
 
 
 def _earliest(
-    asked: Problem, limits: Mapping[str, float], plans: Iterator[Plan | None]
+    asked: Problem, limits: Mapping[str, float], plans: Iterable[Plan | None]
 ) -> Plan | None:
     """Of the plans that keep the limits. Of equals the first, which disturbs the least."""
 
@@ -240,6 +248,7 @@ def _promise(asked: Problem, present: Plan, plan: Plan) -> Promise:
     line, item = instance.shop.lines[number], asked.product[order.product]
     gain = max((job.gain for job in instance.shop.jobs[line.jobs : line.jobs_end]), default=0.0)
     stocked = delivery.from_stock * (instance.sales[number].price - item.material_cost)
+    model = _model(replace(asked, orders=asked.orders[:-1]), order.product)
     change = round(plan.profit - present.profit, 6) + 0.0
     return Promise(
         product=order.product,
@@ -250,6 +259,7 @@ def _promise(asked: Problem, present: Plan, plan: Plan) -> Promise:
         cost=max(0.0, round(gain * line.most + stocked - change, 6)),
         profit_change=change,
         plan=plan,
+        route_of=model.name if model else None,
     )
 
 
