@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -160,20 +160,14 @@ def _solve(loaded: Loaded, options: Mapping[str, Any]) -> Plan:
     return replace(engine.better_of(problem, fresh, start), finished=fresh.finished)
 
 
-def promise(
-    loaded: Loaded,
-    product: str,
-    quantity: float,
-    *,
-    time_limit: float | None = None,
-    should_stop: Callable[[], bool] | None = None,
-) -> Promise:
-    """When one more order could be finished, beside the book's last plan. Nothing is written."""
+def promise(loaded: Loaded, product: str, quantity: float, **options: Any) -> Promise:
+    """When one more order could be finished, beside the book's last plan. Nothing is written.
+
+    `options` are the engine's.
+    """
     from xl_ipmps.replanning.promise import promise
 
-    return promise(
-        loaded.standing, product, quantity, time_limit=time_limit, should_stop=should_stop
-    )
+    return promise(loaded.standing, product, quantity, **options)
 
 
 def write_plan(loaded: Loaded, plan: Plan) -> Placement:

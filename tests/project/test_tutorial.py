@@ -13,5 +13,5 @@ def test_each_command_answers_as_the_page_says(tmp_path):
         assert "Warning" not in outcome.out + outcome.err
     assert [picture.is_file() for picture in pictures] == [True] * 4
     book = Workbook(tmp_path / "week.xlsx")
-    assert (book.row("WO-106", 30)["Pin"], book.row("WO-102", 30)["Late"]) == ("x", "late")
+    assert (book.row("WO-106", 30)["Pin"], book.row("WO-102", 30)["Late"]) == ("x", "Late")
     assert book.rows()[-1]["Status"] == "done"

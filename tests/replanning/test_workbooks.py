@@ -88,8 +88,9 @@ def test_five_days_lose_no_order_pin_or_finished_unit(book):
 
 def test_every_row_can_be_pinned_as_it_stands(book):
     before = book.rows()
-    for row in before:
-        book.type(row["Order"], row["Step"], Pin="X ")
+    with book.edited() as sheets:
+        for number in range(len(before)):
+            sheets["Schedule"].cell(5 + number, list(before[0]).index("Pin") + 1, "X ")
     for _ in range(2):
         assert book.solve().code == 0
         assert [(r["Starts at"], r["Pin"]) for r in book.rows()] == [

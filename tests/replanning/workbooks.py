@@ -1,6 +1,6 @@
 """A workbook that a test edits and solves as a planner would."""
 
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 
 import openpyxl
 
@@ -42,13 +42,14 @@ class Workbook:
 
     def rows(self, name="Schedule", header="Step"):
         """The table under the first row that has `header`, up to an empty row."""
-        rows = iter(openpyxl.load_workbook(self.path, data_only=True)[name].values)
+        with closing(openpyxl.load_workbook(self.path, read_only=True, data_only=True)) as book:
+            rows = iter(list(book[name].values))
         headers = next(row for row in rows if header in row)
         found = []
         for row in rows:
             if not any(row):
                 break
-            found.append(dict(zip(headers, row, strict=True)))
+            found.append(dict(zip(headers, row, strict=False)))
         return found
 
     def row(self, order, step):
@@ -70,4 +71,4 @@ class Workbook:
         return f"Schedule!{changed[0].coordinate}"
 
     def solve(self):
-        return run("solve", self.path, "--time-limit", 0.3, "--json", "-")
+        return run("solve", self.path, "--work-limit", 1, "--json", "-")

@@ -18,7 +18,7 @@ def add_commands(commands: Any) -> None:
         "quantity", metavar="QUANTITY", type=flags.whole_number(1), help="how many units"
     )
     parser.add_argument(
-        "--time-limit", metavar="S", type=flags.seconds, help="seconds to search for (default: 1.5)"
+        "--time-limit", metavar="S", type=flags.seconds, help="seconds to search for (default: 1)"
     )
     parser.add_argument(
         "--json", metavar="FILE|-", type=flags.path, help="also write the answer as JSON"
@@ -30,10 +30,18 @@ def add_commands(commands: Any) -> None:
 def _promise(arguments: Namespace) -> int:
     from xl_ipmps import workflow
     from xl_ipmps.cli import delivery
+    from xl_ipmps.cli.progress import watching
 
-    with delivery.loaded(arguments, arguments.input) as loaded:
+    with delivery.loaded(arguments, arguments.input) as loaded, watching() as watch:
         answer = workflow.promise(
-            loaded, arguments.product, arguments.quantity, time_limit=arguments.time_limit
+            loaded,
+            arguments.product,
+            arguments.quantity,
+            time_limit=arguments.time_limit,
+            # Its figures would mean nothing to the planner, but a wait for the compiler must show.
+            on_progress=lambda progress: progress.note and watch.show(progress.note),
+            should_stop=watch.should_stop,
         )
+        watch.clear()
         delivery.publish(arguments.json, answer.to_dict(), answer.sentences())
     return 0

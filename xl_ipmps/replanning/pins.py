@@ -21,6 +21,8 @@ from xl_ipmps.scheduling.solution import Solution, matched, solution_of
 from xl_ipmps.scheduling.timing import overuse
 from xl_ipmps.solvers.construction import within_limits
 
+_MOST_TRIES = 30
+
 
 def unheld_pins(problem: Problem, *, for_sure: bool) -> list[Finding]:
     """The pinned starts that are missed even with nothing else in the shop but what is running.
@@ -34,7 +36,7 @@ def unheld_pins(problem: Problem, *, for_sure: bool) -> list[Finding]:
     instance = instance_of(problem)
     with instance.lock:
         sizes = within_limits(instance.shop, [0.0] * len(instance.shop.jobs))
-        (trial := AroundPins(instance, sizes, {}, {})).run()
+        trial = _best_try(instance, sizes)
         missed = (v for v in trial.missed() if _key(instance, v) in pins)
         found = {v: _finding(instance, v, pins) for v in missed}
         if not (for_sure and found):
@@ -77,6 +79,26 @@ def with_frozen(problem: Problem, last: Sequence[Operation]) -> Problem:
             if not trial.missed():
                 return replace(problem, pins=(*problem.pins, *(_pin(instance, v) for v in kept)))
     return problem
+
+
+def _best_try(instance: Instance, sizes: Sequence[float]) -> AroundPins:
+    """The pins with just the steps before them, each on the machine that misses the least."""
+    shop = instance.shop
+
+    def tried(modes: Mapping[int, int]) -> tuple[float, AroundPins]:
+        (trial := AroundPins(instance, sizes, {}, modes)).run()
+        return sum(shop.ops[v].fault for v in trial.missed()), trial
+
+    least, trial = tried(chosen := dict[int, int]())
+    if not least:
+        return trial
+    jobs = {shop.ops[v].job for v in trial.missed()}
+    own = (v for v in reversed(trial.placed) if shop.ops[v].job in jobs)
+    choices = [(v, m) for v in own for m in trial.modes_of(v) if m != trial.placed[v]]
+    for v, mode in choices[:_MOST_TRIES]:
+        if (fault := tried(chosen | {v: mode})[0]) < least:
+            least, chosen[v] = fault, mode
+    return tried(chosen)[1]
 
 
 def _key(instance: Instance, v: int) -> StepKey:

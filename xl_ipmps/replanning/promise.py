@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any, NamedTuple
@@ -22,10 +22,11 @@ from xl_ipmps.report.theme import amount
 from xl_ipmps.report.wording import counted, day_text
 from xl_ipmps.scheduling.instance import instance_of
 from xl_ipmps.scheduling.solution import Solution, solution_of
+from xl_ipmps.solvers.bounds import finish_alone
 from xl_ipmps.solvers.construction import carried_over
 from xl_ipmps.solvers.run import Run
 
-DEFAULT_TIME_LIMIT = 1.5
+DEFAULT_TIME_LIMIT = 1.0
 _MOST_UNITS = 10**9
 _MOST_NAMED = 10
 _KEPT = 1000.0
@@ -104,11 +105,12 @@ def promise(
     quantity: float,
     *,
     time_limit: float | None = None,
-    should_stop: Callable[[], bool] | None = None,
+    **options: Any,
 ) -> Promise:
     """A firm order may finish later than now only as far as its Due. Other work may give way.
 
     "Now" is the last plan, or with none a short solve. Raises NoPlanError if the order cannot fit.
+    `options` are the engine's.
     """
     seconds = DEFAULT_TIME_LIMIT if time_limit is None else time_limit
     settings = replace(standing.problem.settings, stability=0.0, start_late=None)
@@ -116,15 +118,17 @@ def promise(
     order, began = _order(problem, product, quantity), time.monotonic()
     present = _carried(problem, standing.start) if standing.start else None
     present = present or solve(
-        replace(standing, problem=problem), time_limit=seconds / 2, should_stop=should_stop
+        replace(standing, problem=problem), time_limit=seconds / 2, **options
     )
     asked, limits = replace(problem, orders=(*problem.orders, order)), _limits(problem, present)
     best = _earliest(asked, limits, _inserted(asked, present, limits))
+    if best and _cannot_be_bettered(asked, present, best):
+        return _promise(asked, present, best)
     hurried = Standing(_hurried(asked, limits), replace(standing.last, left=()))
     left = max(seconds / 4, seconds - (time.monotonic() - began))
     try:
         start = (best or present).operations
-        searched = solve(hurried, start=start, time_limit=left, should_stop=should_stop)
+        searched = solve(hurried, start=start, time_limit=left, **options)
         best = _earliest(asked, limits, [best, _carried(asked, searched.operations)])
     except NoPlanError:
         if best is None:
@@ -211,6 +215,14 @@ def _inserted(asked: Problem, present: Plan, limits: Mapping[str, float]) -> Ite
         instance, replace(others, sizes=sizes), line_number, finishes, until
     ):
         yield _checked(asked, solution)
+
+
+def _cannot_be_bettered(asked: Problem, present: Plan, plan: Plan) -> bool:
+    """Whether the order finishes as soon as it would alone, and costs other work nothing."""
+    instance, order = instance_of(asked), asked.orders[-1]
+    alone = finish_alone(instance, instance.line[order.name, order.product])
+    is_soonest = (plan.orders[-1].finish or 0.0) <= instance.axis.minute(alone) + 1e-6
+    return is_soonest and plan.late_cost <= present.late_cost
 
 
 def _hurried(asked: Problem, limits: Mapping[str, float]) -> Problem:
