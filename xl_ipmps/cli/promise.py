@@ -39,7 +39,7 @@ def _promise(arguments: Namespace) -> int:
             arguments.quantity,
             time_limit=arguments.time_limit,
             # Its figures would mean nothing to the planner, but a wait for the compiler must show.
-            on_progress=lambda progress: progress.note and watch.show(progress.note),
+            on_progress=lambda progress: watch.show(progress.note) if progress.note else None,
             should_stop=watch.should_stop,
         )
         watch.clear()
