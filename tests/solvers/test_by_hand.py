@@ -38,7 +38,7 @@ def orders(**quantities):
 
 
 def solved(problem):
-    plan = xl_ipmps.solve(problem, time_limit=5, workers=1)
+    plan = xl_ipmps.solve(problem, work_limit=300, workers=1)
     assert replay(problem, plan) == []
     return plan
 
