@@ -1,10 +1,12 @@
 """The Orders table, and the other places in which an order book may stand."""
 
+import random
 from datetime import datetime
 
 import pandas as pd
 import pytest
 
+from tests.inputs.test_fuzzing import ODD
 from tests.support.grids import (
     MATRIX,
     PRODUCTS,
@@ -283,7 +285,13 @@ def test_a_total_for_a_route_that_several_orders_share_is_refused():
 
 def test_order_in_a_routing_may_be_the_order_of_its_steps():
     routing = with_cell(ROUTING, "B1", "Order")
-    assert ordered(Routing=routing).problem == ordered().problem
+    named = with_column(routing, "Operation", "Cut", "Bore", "Coat", "Cut", "Coat")
+    assert ordered(Routing=routing).problem == ordered(Routing=named).problem == ordered().problem
+
+
+def test_a_column_that_counts_orders_makes_no_order_book():
+    reading = read(Products=with_column(PRODUCTS, "Orders", 3, 4), Settings=FORMAT_2)
+    assert not reading.problem.orders
 
 
 def test_frames_need_no_products_or_resources():
@@ -313,3 +321,43 @@ def test_with_no_resources_table_two_spellings_of_a_machine_are_doubted():
 def test_quantities_in_tonnes():
     rows, routing = with_cell(ORDERS, "C1", "Quantity (t)"), with_cell(ROUTING, "D1", "Min per kg")
     assert ordered(rows, Routing=routing).problem.alternatives[0].time_per_unit == 15_000
+
+
+def damaged(seed):
+    """An order book in one of its forms, with a few cells changed or cleared."""
+    rng = random.Random(seed)
+    orders, routing = ORDERS, with_column(ROUTING, "Order", None, None, None, None, "SO-2")
+    for header, value in (("Late cost per day", 5), ("Priority", 1), ("Price", 9), ("Firm", "no")):
+        orders = with_column(orders, header, value)
+    for header, value in (
+        ("Route", "A"),
+        ("Scrap", 0.1),
+        ("Also needs", "Paint"),
+        ("Load time", 5),
+    ):
+        routing = with_column(routing, header, value) if rng.random() < 0.5 else routing
+    sheets = rng.choice(
+        [
+            {"Orders": orders, "Routing": routing},
+            {"Orders": orders, "Routing": routing, "Products": PRODUCTS, "Resources": RESOURCES},
+            {"Products": with_column(orders, "Batches", 2, 1, 2), "Routing": ROUTING},
+            {"Export": with_column(FLAT, "Material cost", 1, 1, 1)},
+            {"Export": FLAT},
+        ]
+    ) | {"Settings": settings(["Horizon", 900], ["Format", rng.choice([2, None])])}
+    grids = [sheet(name, rows) for name, rows in sheets.items()]
+    for _ in range(rng.choice([1, 1, 2, 5])):
+        cells = rng.choice(grids).cells
+        place = rng.choice(list(cells))
+        cells[place] = rng.choice([*ODD, "Order", "Job", "Frame", "SO-1", "Total time", "Quantity"])
+        if rng.random() < 0.3:
+            del cells[place]
+    return grids
+
+
+def test_a_damaged_order_book_gives_a_plant_or_a_remedy():
+    for seed in range(150):
+        try:
+            assert read_grids(damaged(seed)).problem.products, seed
+        except InputError as refusal:
+            assert all(f.remedy and str(f).isprintable() for f in refusal.findings), seed

@@ -135,6 +135,25 @@ def test_the_blank_workbook_asks_to_be_filled_in(tmp_path):
         read(tmp_path / "plant.xlsx")
 
 
+@pytest.mark.parametrize(
+    "typed",
+    [
+        {"Orders": ["A", "Stool", 7]},
+        {"Orders": ["A", "Stool", 7], "Products": ["Stool"], "Resources": ["Saw"]},
+        {"Products": ["Stool", None, None, 7]},
+    ],
+)
+def test_the_blank_workbook_takes_an_order_book_with_no_prices(typed, tmp_path):
+    book = opened("blank")
+    for title, row in (typed | {"Routing": ["Stool", 10, "Saw", 5]}).items():
+        for column, value in enumerate(row, 1):
+            book[title].cell(5, column, value)
+    book.save(tmp_path / "plant.xlsx")
+    reading = read(tmp_path / "plant.xlsx")
+    assert [(order.product, order.quantity) for order in reading.problem.orders] == [("Stool", 7)]
+    assert reading.warnings == ()
+
+
 def test_rows_typed_under_a_table_count_even_if_the_table_did_not_grow(tmp_path):
     """Excel extends a table as one types. LibreOffice does not."""
     book = opened("small")

@@ -16,8 +16,9 @@ BUTTON_ROW = 3
 
 LINE_LENGTH = 125
 STEPS = (
-    "1. Fill in Routing, and then either Orders (when will they be done?) or Products and "
-    "Resources (what pays best?), or all of them. Type under a table's last row to add to it.",
+    "1. Name your Products and Resources, and list each product's steps in Routing. Then enter "
+    "Orders (when will they be done?), or prices, Demand and Capacity (what pays best?), or both. "
+    "Type under a table's last row to add to it.",
     "2. Press Solve if you have the button. If not, save and close, and run:  "
     "xl-ipmps solve FILE.xlsx",
     "3. Read Plan (what to make), Deliveries (each order), Schedule and Gantt (when), and Dispatch "

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from itertools import islice
 
 from xl_ipmps.cells.grid import Value
 from xl_ipmps.inputs.layout import vocabulary as v
@@ -89,9 +88,9 @@ def header_of_names(
 
 
 def order_columns(header: Header) -> list[Column]:
-    """Those that name orders. "Job" does only where another column names the product, or none."""
+    """Those that name orders. "Orders" counts them, and a "Job" alone is the product."""
     matches = header.matches(v.ORDERS)
-    found = matches.get(v.ORDER, [])
+    found = [c for c in matches.get(v.ORDER, []) if c.label.key != "orders" or c.label.by_hand]
     clear = [c for c in found if c.label.fields(v.ORDERS)[v.ORDER] or is_mapped(c, v.ORDER)]
     named = (c for c in matches.get(v.PRODUCT, []) if c.label.fields(v.ORDERS)[v.PRODUCT])
     return clear or (found if any(column not in found for column in named) else [])
@@ -160,15 +159,22 @@ def _order_column(survey: Survey, routing: Header, orders: Header) -> Column | N
     has_product = v.PRODUCT in matches or v.ROUTE in matches
     keys = {column.label.key for column in own}
     for column in matches.get(v.ORDER, []):
-        fields = column.label.fields(v.ROUTING)
-        if v.STEP in fields and matches[v.STEP] == [column] and has_product:
-            rows = islice(routing.page.rows_after(routing.bottom), 50)
-            cells = [x for row in rows if (x := routing.page.at(row, column.at)) is not None]
-            if all(map(is_numeric, cells)) and v.QUANTITY not in routing.matches(v.ORDERS):
-                continue
+        may_be_step = v.STEP in column.label.fields(v.ROUTING) and has_product
+        if may_be_step and _numbers_steps(survey, routing, column, orders):
+            continue
         if column in order_columns(routing) or column.label.key in keys:
             return column
     return None
+
+
+def _numbers_steps(survey: Survey, routing: Header, column: Column, orders: Header) -> bool:
+    cells = _column(survey, routing, v.ROUTING, column)
+    if not all(map(is_numeric, cells)):
+        return False
+    if routing.matches(v.ROUTING)[v.STEP] == [column]:
+        return v.QUANTITY not in routing.matches(v.ORDERS)
+    names = cells if orders is routing else _cells(survey, orders, v.ORDERS, v.ORDER)
+    return {*map(name_key, cells)}.isdisjoint(map(name_key, names))
 
 
 def _was_readable(survey: Survey, headers: Headers) -> bool:
