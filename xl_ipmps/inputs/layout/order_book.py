@@ -207,11 +207,11 @@ def _has_money(survey: Survey, header: Header) -> bool:
 
 def _cells(survey: Survey, header: Header, kind: Kind, *fields: Field) -> list[Value]:
     columns = (column for field in fields for column in header.matches(kind).get(field, []))
-    return [value for column in columns for value in _column(survey, header, kind, column)]
+    return _column(survey, header, kind, *columns)
 
 
-def _column(survey: Survey, header: Header, kind: Kind, column: Column) -> list[Value]:
+def _column(survey: Survey, header: Header, kind: Kind, *columns: Column) -> list[Value]:
     used = {c.at for found in header.matches(kind).values() for c in found}
+    body = find_body(survey, header, sorted(used)).rows if columns else []
     rows = header.page.rows
-    body = find_body(survey, header, sorted(used))
-    return [rows[row][column.at] for row in body.rows if column.at in rows[row]]
+    return [rows[row][c.at] for c in columns for row in body if c.at in rows[row]]

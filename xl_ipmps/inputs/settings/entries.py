@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from xl_ipmps.cells.area import Area
@@ -76,11 +76,11 @@ class Entries:
         """A label such as "Operating expense" with its number, taken out of the page it is on."""
         given = {entry.name for entry in self.found}
         for page in pages:
-            for row, column, label, name in list(self._labels_on(page)):
+            for row, column, label, name in list(self._labels_on(page, is_numeric)):
                 cells = page.rows[row]
                 stands_alone = not is_numeric(cells.get(column + 2))
                 is_wanted = name in _FOUND_ANYWHERE and name not in given
-                if is_wanted and is_numeric(cells.get(column + 1)) and stands_alone:
+                if is_wanted and stands_alone:
                     self._add(page, row, column + 1, label, name)
                     self._add_area(page, Area(row, column, row, column + 1))
                     del cells[column], cells[column + 1]
@@ -102,11 +102,14 @@ class Entries:
                         )
                         return
 
-    def _labels_on(self, page: Page) -> Iterator[tuple[int, int, Label, Name]]:
+    def _labels_on(
+        self, page: Page, is_value: Callable[[Value], bool] = lambda _: True
+    ) -> Iterator[tuple[int, int, Label, Name]]:
         named: dict[Value, Name | None] = {}
         for row, cells in page.rows.items():
             for column, value in cells.items():
-                if type(value) is str and column + 1 in cells and column - 1 not in cells:
+                is_first = type(value) is str and column + 1 in cells and column - 1 not in cells
+                if is_first and is_value(cells[column + 1]):
                     if value not in named:
                         named[value] = setting_named(self.labels(value))
                     if name := named[value]:
