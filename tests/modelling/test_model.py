@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 from datetime import UTC, date, datetime
 
+import openpyxl
 import pytest
 
 import xl_ipmps
@@ -149,6 +150,17 @@ def test_the_checker_finds_what_a_changed_plan_breaks():
     problem, plan = order_book()
     assert xl_ipmps.check(problem, plan) == []
     assert xl_ipmps.check(problem, replace(plan, operations=plan.operations[1:]))
+
+
+@pytest.mark.parametrize("case", [order_book, bicycles])
+def test_a_written_workbook_holds_the_plant_and_its_plan(tmp_path, case):
+    problem, plan = case()
+    xl_ipmps.write_workbook(path := tmp_path / "plant.xlsx", problem, plan)
+    assert {"Plan", "Deliveries", "Orders"} <= set(
+        openpyxl.load_workbook(path, read_only=True).sheetnames
+    )
+    assert xl_ipmps.check(xl_ipmps.read(path), plan) == []
+    assert xl_ipmps.read(path).orders == problem.orders
 
 
 def test_nothing_is_written_over_and_no_faulty_plan_is_written(tmp_path):

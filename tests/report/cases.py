@@ -136,8 +136,11 @@ def listed_plan(problem, sizes):
     """Orders, or products' Demand, of the given sizes one after the other, on first choices."""
     instance = instance_of(problem)
     shop, jobs, listed = instance.shop, [0.0] * len(instance.shop.jobs), []
+    lines = {
+        sale.name: line for sale, line in zip(instance.sales, shop.lines, strict=True) if line.most
+    }
     for name, size in sizes.items():
-        j = shop.lines[[sale.name for sale in instance.sales].index(name)].jobs
+        j = lines[name].jobs
         jobs[j] = size
         listed += [(v, shop.ops[v].modes) for v in range(shop.jobs[j].ops, shop.jobs[j].ops_end)]
     plan = planning.plan_of(instance, Solution(jobs, listed))[0]
