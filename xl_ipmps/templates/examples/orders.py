@@ -75,7 +75,7 @@ _BOOK: list[tuple[str, str, int, int, dict[str, Any]]] = [
     ("SO-2237", "Drip tray", 20, 9, {}),
     ("SO-2240", "Machine guard", 12, 10, {}),
     ("SO-2241", "Front panel", 90, 10, {"release": _day(6)}),
-    ("Q-0871", "Hopper", 12, 4, {"firm": False, "price": 465}),
+    ("Q-0871", "Hopper", 12, 3, {"firm": False, "price": 465}),
     ("Q-0874", "Front panel", 300, 9, {"firm": False, "price": 14}),
     ("Q-0875", "Control box", 30, 11, {"firm": False}),
 ]
