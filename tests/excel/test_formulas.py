@@ -299,3 +299,11 @@ def test_a_promise_comes_after_the_firm_orders_and_changes_no_plan(order_book):
     assert (header[0], answer[0], answer[-1]) == ("Finish (min)", 36, "")
     assert udfs.IPMPS_ORDERS(order_book) == before
     assert udfs.IPMPS_PROMISE(order_book, "A", 2.5).startswith("The quantity is")
+
+
+def test_older_input_goes_without_a_new_setting_that_leaves_no_plan_and_says_so():
+    products = [[*PRODUCT_HEADERS, "Minimum"], ["A", 15, 5, 12, 10], ["B", 3, 2, 4, 0]]
+    plant = (products, RESOURCES, ROUTING)
+    assert IPMPS_PROFIT(*plant, [["Horizon", 5]]) == 100
+    assert "Horizon" in IPMPS_STATUS(*plant, [["Horizon", 5]])
+    assert isinstance(IPMPS_PROFIT(*plant, [["Horizon", 5], ["Format", 2]]), str)

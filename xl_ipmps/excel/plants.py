@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from concurrent.futures import Future, wait
 from contextvars import ContextVar
-from typing import Any, NamedTuple
+from functools import partial
+from typing import Any, NamedTuple, cast
 
 from xl_ipmps.excel.arguments import is_given, place_of
 from xl_ipmps.excel.handles import Handles
 from xl_ipmps.excel.solves import Solves, Work
-from xl_ipmps.excel.tables import Contents
+from xl_ipmps.excel.tables import Contents, as_it_stands
 from xl_ipmps.excel.volatile import Steadied
+from xl_ipmps.inputs.older import with_a_plan
 from xl_ipmps.inputs.reading import Reading
+from xl_ipmps.plant.errors import Finding
 from xl_ipmps.plant.last_plan import LastPlan
 from xl_ipmps.plant.plan import Plan
 from xl_ipmps.plant.problem import Problem
@@ -80,16 +83,30 @@ class Ranges:
 
     def solved(self) -> tuple[Problem, Plan]:
         """The plant and its checked plan. Raises StillSolving for a cell that must not wait."""
-        problem = self.reading().problem
-        standing = replanning.Standing(problem, LastPlan())
-        plan = self.result(
-            "plan", problem, lambda stop: replanning.solve(standing, should_stop=stop)
-        )
-        return problem, plan
+        reading, plan = self._solved()
+        return reading.problem, plan
 
-    def result(self, question: Hashable, problem: Problem, work: Work) -> Any:
+    def dropped(self) -> list[Finding]:
+        """What the solve of an older workbook went without, because there was no plan with it."""
+        first, (used, _) = self.reading(), self._solved()
+        is_same = used.problem == first.problem
+        return [] if is_same else [each for each in used.left_out if each not in first.left_out]
+
+    def _solved(self) -> tuple[Reading, Plan]:
+        first = self.reading()
+
+        def attempt(stop: Callable[[], bool], reading: Reading) -> tuple[Reading, Plan]:
+            reading = reading if reading is first else as_it_stands(reading)
+            standing = replanning.Standing(reading.problem, LastPlan())
+            return reading, replanning.solve(standing, should_stop=stop)
+
+        plant = first.problem, first.fallbacks is None
+        solved = self.result("plan", plant, lambda stop: with_a_plan(first, partial(attempt, stop)))
+        return cast(tuple[Reading, Plan], solved)
+
+    def result(self, question: Hashable, plant: Hashable, work: Work) -> Any:
         """What `work` returns, from the one run that answers this question about this plant."""
-        cell, key = calling_cell.get(), (question, problem)
+        cell, key = calling_cell.get(), (question, plant)
         solves = _solves if question in QUESTIONS else _small_answers
         if cell is None or not cell.previewing:
             solve = solves.ask(key, work, self._asker(question, cell))

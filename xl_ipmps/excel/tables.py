@@ -13,6 +13,7 @@ from xl_ipmps.inputs.columns.choices import columns_grids
 from xl_ipmps.inputs.layout.naming import likeness
 from xl_ipmps.inputs.layout.page import Page
 from xl_ipmps.inputs.layout.vocabulary import KINDS, Kind
+from xl_ipmps.inputs.older import with_a_plan
 from xl_ipmps.inputs.reader import Reader, read_tables
 from xl_ipmps.inputs.reading import Reading
 from xl_ipmps.inputs.values.text import quoted
@@ -50,9 +51,14 @@ class Contents:
 def _read(contents: Contents) -> Reading | tuple[Finding, ...]:
     try:
         reading = (_in_order if contents.in_order else _in_any_order)(*contents.arguments)
-        standing = standing_of(reading.problem, LastPlan())
+        return with_a_plan(reading, as_it_stands)
     except InputError as error:
         return error.findings
+
+
+def as_it_stands(reading: Reading) -> Reading:
+    """With its progress and pins checked. Formulas have no last plan to add to them."""
+    standing = standing_of(reading.problem, LastPlan())
     warnings = (*reading.warnings, *standing.warnings)
     return replace(reading, problem=standing.problem, warnings=warnings)
 

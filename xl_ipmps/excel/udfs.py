@@ -134,12 +134,13 @@ def IPMPS_PROFIT(ranges: Ranges) -> float:
 def IPMPS_STATUS(ranges: Ranges) -> str:
     """`optimal`, or `feasible` with the bound and the gap."""
     _, plan = ranges.solved()
+    dropped = "".join(f". {finding}" for finding in ranges.dropped())
     if plan.status == "optimal":
-        return plan.status
+        return plan.status + dropped
     measure, value, bound, share = plan.headline
     gap = f"{share:.2%}" if share >= 0.0001 else "under 0.01%"
     about = "" if measure == "profit" else f"{measure} {amount(value)}, "
-    return f"{plan.status}: {about}bound {amount(bound)}, gap {gap}"
+    return f"{plan.status}: {about}bound {amount(bound)}, gap {gap}{dropped}"
 
 
 @_about_a_plant
