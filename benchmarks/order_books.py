@@ -23,6 +23,8 @@ NAME = re.compile(r"(book|bill|shifts)-([1-9]\d*)x([1-9]\d*)")
 MONDAY = datetime(2027, 3, 1)
 PATTERNS = (((480, 960),), ((420, 720), (750, 930)), ((360, 840), (840, 1320)), ((0, 1440),))
 QUANTITIES = (10, 20, 25, 40)
+LOAD = 0.85
+"""Of the busiest machine, up to the last due date."""
 
 
 def from_name(name: str, seed: int = 0) -> Problem:
@@ -42,9 +44,9 @@ def _book(rng: random.Random, count: int, machines: int) -> Problem:
     ranked = sorted(names, key=lambda name: loads.get(name, 0) * rng.uniform(0.7, 1.3))
     shifts = {name: PATTERNS[len(PATTERNS) * n // machines] for n, name in enumerate(ranked)}
     daily = {name: sum(end - begin for begin, end in shifts[name]) for name in names}
-    days = math.ceil(max(loads.get(name, 0) / daily[name] for name in names))
+    days = math.ceil(max(loads.get(name, 0) / daily[name] for name in names) / LOAD)
     calendar = Calendar(MONDAY)
-    dues = (calendar.moment(480 * rng.randint(3, days + 3), ending=True) for _ in orders)
+    dues = (calendar.moment(480 * rng.randint(4, max(4, days)), ending=True) for _ in orders)
     outages = [
         (rng.choice(names), MONDAY + timedelta(rng.randrange(days), hours=10)) for _ in names[::5]
     ]
@@ -67,7 +69,7 @@ def _bill(rng: random.Random, count: int, machines: int) -> Problem:
     bill = [Component(p.name, c.name, 1) for p in levels[0] for c in rng.sample(levels[1], 2)]
     bill += [Component(p.name, rng.choice(levels[2]).name, rng.randint(1, 2)) for p in levels[1]]
     orders = _orders(rng, count, levels[0])
-    span = 3400 * count // machines
+    span = 4500 * count // machines
     return Problem(
         tuple(product for level in levels for product in level),
         (*map(Resource, names), *(Resource(name, count=n) for name, n in crews.items())),

@@ -7,43 +7,42 @@ from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
-from heapq import heappop, heappush
 
 from xl_ipmps.plant.last_plan import span_of
 from xl_ipmps.plant.plan import Operation
 from xl_ipmps.scheduling.instance import Instance
 from xl_ipmps.scheduling.objective import score_of
 from xl_ipmps.scheduling.pinned import AroundPins, is_fixed
-from xl_ipmps.scheduling.records import NEVER, NO_MACHINE, SLACK, Job, Line, Shop, restore, saved
+from xl_ipmps.scheduling.records import NEVER, SLACK, Job, Line, Shop, restore, saved
 from xl_ipmps.scheduling.solution import Solution, matched, placing, solution_of
 from xl_ipmps.scheduling.timing import deliver, minutes_for, place, resize
-
-_ARRIVES, _FREE = 0, 1
+from xl_ipmps.solvers.dispatching import RULES, Dispatcher, Rule, best_mode, op_due_dates
 
 
 def dispatched(
-    instance: Instance,
-    sizes: Sequence[float] | None = None,
-    allowance: float = 2.0,
+    instance: Instance, sizes: Sequence[float] | None = None, rule: Rule = RULES[0]
 ) -> Solution:
-    """Each machine that falls free takes the most urgent op that waits for it.
-
-    An op is due `allowance` times the work that follows it before its order is. Without `sizes`,
-    only what must be made is.
-    """
+    """The list that `rule` gives. Without `sizes`, only what must be made is."""
     shop = instance.shop
     sizes = within_limits(shop, sizes or [0.0] * len(shop.jobs))
     with instance.lock:
         instance.clear()
         for j, size in enumerate(sizes):
             resize(shop, j, size)
-        return Solution(sizes, _Dispatcher(shop, op_due_dates(shop, allowance)).listed())
+        return Solution(sizes, Dispatcher(shop, rule).listed())
+
+
+def best_dispatched(instance: Instance, over: Callable[[], bool]) -> Solution:
+    """What must be made, by the best of the other rules that are tried before `over`."""
+    rules = (rule for n, rule in enumerate(RULES[1:]) if not (n and over()))
+    solutions = (dispatched(instance, None, rule) for rule in rules)
+    return min(solutions, key=lambda solution: score_of(instance, solution))
 
 
 def cut_to_fit(instance: Instance, sizes: Sequence[float], over: Callable[[], bool]) -> Solution:
     """`sizes` dispatched, all cut by about the least share that makes them fit, or until `over`."""
     best, low, high, share = dispatched(instance), 0.0, 1.0, 1.0
-    while high - low > 0.01 and not over():
+    while high - low > 0.01 and not over() and list(sizes) != best.sizes:
         # Each job rounds at a point of its own, or all would lose half a unit.
         cut = [math.floor(size * share + j * 0.618 % 1) for j, size in enumerate(sizes)]
         if score_of(instance, trial := dispatched(instance, cut)).fault:
@@ -126,148 +125,6 @@ def within_limits(shop: Shop, sizes: Sequence[float]) -> list[float]:
     return fitted
 
 
-def op_due_dates(shop: Shop, allowance: float) -> list[float]:
-    """When each op should start. With no date, the more work follows it the sooner."""
-    dues = [0.0] * len(shop.ops)
-    for v in reversed(range(len(shop.ops))):
-        op, line = shop.ops[v], shop.lines[shop.jobs[shop.ops[v].job].line]
-        mode = shop.modes[_quickest(shop, v)]
-        following = (dues[u] for u in shop.links[op.consumers : op.links_end])
-        dated = line.due if line.importance or line.late_cost or line.strict else NEVER
-        ends = min(1e15, dated, op.deadline, *following)
-        dues[v] = ends - mode.move - allowance * (mode.setup + minutes_for(mode, op.left, op.left))
-        if is_fixed(shop.ops[v]):
-            dues[v] = -1e15 + (0.0 if op.running else op.latest)
-    return dues
-
-
-def _quickest(shop: Shop, v: int) -> int:
-    op = shop.ops[v]
-    if op.modes_end - op.modes == 1:
-        return op.modes
-    left = max(op.left, 1.0)
-    return min(range(op.modes, op.modes_end), key=lambda m: minutes_for(shop.modes[m], left, left))
-
-
-def _tried(shop: Shop, v: int, mode: int) -> tuple[float, float, int]:
-    """The fault and the end of `v` in `mode`, which it is then left timed in but not holding."""
-    op = shop.ops[v]
-    op.mode, own = mode, shop.modes[mode]
-    touched = [own.queue, *(take.queue for take in shop.takes[op.takes : op.takes_end])]
-    for need in shop.needs[own.needs : own.needs_end]:
-        touched += range(need.first, need.end)
-    before = saved(queues := [shop.queues[q] for q in touched])
-    place(shop, v)
-    fault = op.fault + sum(max(0.0, queue.total - queue.limit - SLACK) for queue in queues)
-    restore(queues, before)
-    return fault, op.end + own.move, mode
-
-
-def _best_mode(shop: Shop, v: int) -> int:
-    """The one that ends first, of those that break the least."""
-    op = shop.ops[v]
-    if op.modes_end - op.modes == 1:
-        return op.modes
-    return min(_tried(shop, v, mode) for mode in range(op.modes, op.modes_end))[2]
-
-
-class _Dispatcher:
-    """A simulation of the shop, event by event. An op waits in the queues of all its modes."""
-
-    def __init__(self, shop: Shop, dues: Sequence[float]) -> None:
-        self._shop, self._dues = shop, dues
-        self._events: list[tuple[float, int, int]] = []
-        self._waiting: dict[int, list[tuple[float, int]]] = defaultdict(list)
-        self._placed: dict[int, int] = {}
-        self._fixed: dict[int, list[int]] = defaultdict(list)
-        self._deferred: set[tuple[int, int]] = set()
-        self._feeders = [0] * len(shop.ops)
-        for v, op in enumerate(shop.ops):
-            if op.left > 0:
-                feeders = shop.links[op.feeders : op.consumers]
-                self._feeders[v] = sum(shop.ops[u].left > 0 for u in feeders)
-                if is_fixed(shop.ops[v]) and op.modes_end - op.modes == 1:
-                    self._fixed[shop.modes[op.modes].queue].append(v)
-                if not self._feeders[v]:
-                    self._release(v)
-
-    def listed(self) -> list[tuple[int, int]]:
-        """Place every op, and return them in that order with their modes."""
-        shop = self._shop
-        while self._events:
-            now, kind, subject = heappop(self._events)
-            if kind == _FREE:
-                self._serve(subject, now)
-                continue
-            op = shop.ops[subject]
-            for queue in {shop.modes[mode].queue for mode in range(op.modes, op.modes_end)}:
-                if not self._waiting[queue]:
-                    heappush(self._events, (now, _FREE, queue))
-                heappush(self._waiting[queue], (self._dues[subject], subject))
-        return list(self._placed.items())
-
-    def _release(self, v: int) -> None:
-        """It joins the queues in time for its set-up."""
-        shop, op = self._shop, self._shop.ops[v]
-        arrives = op.release
-        for feeder in map(shop.ops.__getitem__, shop.links[op.feeders : op.consumers]):
-            if feeder.left > 0:
-                share = (
-                    min(1.0, op.transfer_batch / feeder.left) if feeder.parent == op.parent else 1
-                )
-                sent = feeder.start + share * (feeder.end - feeder.start)
-                arrives = max(arrives, sent + shop.modes[feeder.mode].move)
-        if op.takes < op.takes_end:
-            arrives = max(arrives, self._supplied(v))
-        heappush(
-            self._events,
-            (-1.0 if op.running else arrives - shop.modes[op.modes].setup, _ARRIVES, v),
-        )
-
-    def _supplied(self, v: int) -> float:
-        shop, op, comes = self._shop, self._shop.ops[v], 0.0
-        for take in shop.takes[op.takes : op.takes_end]:
-            total = shop.queues[take.queue].total + take.per * op.left - SLACK
-            receipts = shop.receipts[take.receipts : take.receipts_end]
-            comes = max(comes, next((r for r in receipts if r.total >= total), receipts[-1]).time)
-        return comes
-
-    def _serve(self, queue: int, now: float) -> None:
-        shop, waiting = self._shop, self._waiting[queue]
-        while waiting and (
-            queue == NO_MACHINE or shop.queues[queue].free <= max(now, 0.0) or now < 0
-        ):
-            v = heappop(waiting)[1]
-            if v not in self._placed and not self._defers(v, mode := _best_mode(shop, v), now):
-                self._place(v, mode)
-        if waiting:
-            heappush(self._events, (shop.queues[queue].free, _FREE, queue))
-
-    def _defers(self, v: int, mode: int, now: float) -> bool:
-        """Whether `v` comes back later, as it would be in the way of a pin or lacks a material."""
-        shop, op = self._shop, self._shop.ops[v]
-        until = self._supplied(v) - shop.modes[mode].setup if op.takes < op.takes_end else now
-        for u in () if is_fixed(shop.ops[v]) else self._fixed[shop.modes[mode].queue]:
-            if u not in self._placed and (v, u) not in self._deferred:
-                _tried(shop, v, mode)
-                pin = shop.ops[u]
-                if pin.running or op.end + shop.modes[pin.modes].setup > pin.latest:
-                    self._deferred.add((v, u))
-                    until = max(until, now + 1, shop.ops[v].end if pin.running else pin.latest + 1)
-        if until > now and not op.running:
-            heappush(self._events, (until, _ARRIVES, v))
-        return until > now and not op.running
-
-    def _place(self, v: int, mode: int) -> None:
-        shop, op = self._shop, self._shop.ops[v]
-        op.mode = self._placed[v] = mode
-        place(shop, v)
-        for consumer in shop.links[op.consumers : op.links_end]:
-            self._feeders[consumer] -= 1
-            if not self._feeders[consumer] and shop.ops[consumer].left > 0:
-                self._release(consumer)
-
-
 def _best_earners(shop: Shop) -> list[Line]:
     """The lines that may pay, by what they earn for each minute of a scarce machine."""
     lines = [line for line in shop.lines if line.most and shop.jobs[line.jobs].gain > 0]
@@ -327,7 +184,7 @@ def _append(shop: Shop, j: int, size: float) -> list[tuple[int, int]]:
     listed = []
     for v in range(shop.jobs[j].ops, shop.jobs[j].ops_end):
         if shop.ops[v].left > 0:
-            shop.ops[v].mode = _best_mode(shop, v)
+            shop.ops[v].mode = best_mode(shop, v)
             place(shop, v)
             listed.append((v, shop.ops[v].mode))
     return listed

@@ -120,7 +120,10 @@ def _open(
             run.offer(cut)
         over = _after(math.inf if repeatable else max(0.1, run.remaining() / 20))
         starts.append(construction.cut_to_fit(instance, mix.sizes, over))
-        run.offer(starts[-1])
+        if any(line.importance for line in instance.shop.lines):
+            starts.append(construction.best_dispatched(instance, over))
+        for each in starts[bool(start) :]:
+            run.offer(each)
         if any(line.most > line.least for line in instance.shop.lines):
             run.offer(construction.filled(instance, construction.dispatched(instance), over))
     run.opened = True

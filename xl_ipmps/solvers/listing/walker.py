@@ -94,6 +94,7 @@ class Walker:
             old_lines=lines.copy(),
             old_jobs=np.zeros((8, 2)),
             keys=np.zeros(len(ops)),
+            bars=np.zeros(len(queues)),
             loads=np.zeros(len(queues)),
             flexible=np.flatnonzero(free[jobs["line"]]).copy(),
             best_sizes=np.zeros(len(jobs)),
@@ -113,7 +114,7 @@ class Walker:
     @property
     def score(self) -> Score:
         """That of its best solution."""
-        fault, lateness, loss, finish, flow, _, overuse, _ = self.walk.totals[BEST].tolist()
+        fault, lateness, loss, finish, flow, _, overuse, *_ = self.walk.totals[BEST].tolist()
         fault = fault + overuse if fault + overuse > records.SLACK / 2 else 0.0
         return Score(fault, round(lateness, 6), round(loss - self.base, 7), finish, flow)
 
@@ -129,9 +130,9 @@ class Walker:
     def forget(self, beat: Score | None = None) -> None:
         """Drop its best solution. A new one must `beat` that score, if one is given."""
         self.state["found"] = 0
-        self.walk.totals[BEST] = (NEVER,) * 5 + (0, 0, 0)
+        self.walk.totals[BEST] = (NEVER,) * 5 + (0,) * 4
         if beat is not None and not beat.fault:
-            self.walk.totals[BEST] = (*beat._replace(loss=beat.loss + self.base), 0, 0, 0)
+            self.walk.totals[BEST] = (*beat._replace(loss=beat.loss + self.base), 0, 0, 0, 0)
 
     def best(self) -> Solution:
         """Its best solution, which may break limits, and which lists absent ops too."""

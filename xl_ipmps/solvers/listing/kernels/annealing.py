@@ -6,7 +6,7 @@ from xl_ipmps.scheduling.records import NEVER, NONE, SLACK, Shop
 from xl_ipmps.solvers.compiling import entry, kernel
 from xl_ipmps.solvers.listing.kernels.lists import sort_by_start
 from xl_ipmps.solvers.listing.kernels.memory import bare, copy_rows
-from xl_ipmps.solvers.listing.kernels.moves import resequence, restore_some, slide_job, waiting_op
+from xl_ipmps.solvers.listing.kernels.moves import resequence, restore_some, waiting_op
 from xl_ipmps.solvers.listing.kernels.records import BEST, KEPT, NOW, WEIGHT, Array, Walk
 from xl_ipmps.solvers.listing.kernels.resizing import resize_some
 from xl_ipmps.solvers.listing.kernels.retiming import (
@@ -19,10 +19,16 @@ from xl_ipmps.solvers.listing.kernels.retiming import (
     undo,
     worth,
 )
-from xl_ipmps.solvers.search.kernels.chance import below, spread, uniform
+from xl_ipmps.solvers.listing.kernels.windows import choose_window
+from xl_ipmps.solvers.search.kernels.chance import below, uniform
 
 LATENESS, LOSS, FINISH, FLOW = range(4)
 """The values of `State.lead`."""
+
+_AIMED = 0.65
+"""The share of moves that are made on the way to a target."""
+_GIVING_WAY = 0.6
+_FADING = 0.05
 
 
 @kernel
@@ -77,14 +83,15 @@ def list_targets(shop: Shop, walk: Walk) -> None:
     state, totals = walk.state[0], walk.totals[KEPT]
     faulty, state.targets = totals.fault > SLACK, 0
     last = totals.finish if state.lead == FINISH or excess(walk.totals, KEPT) > SLACK else NEVER
-    for v in range(len(shop.ops)):
+    for position in range(state.since, state.until):
+        v = walk.listed[position]
         op, line = shop.ops[v], shop.lines[shop.jobs[shop.ops[v].job].line]
         costly = line.strict if faulty else line.importance + line.late_cost
         late = op.consumers == op.links_end and line.late * costly > 0
         if op.left > 0 and (op.fault > 0 or late or (op.end >= last and not faulty)):
             walk.targets[state.targets] = v
             state.targets += 1
-    state.work += len(shop.ops) // 2
+    state.work += (state.until - state.since) // 2
 
 
 @kernel
@@ -96,7 +103,7 @@ def press(shop: Shop, walk: Walk) -> None:
         line = lines[number]
         cost = weight.lateness * line.importance + weight.loss * line.late_cost
         wanted = state.urging * cost * 2 * uniform(walk.random) if line.late > 0 else 0.0
-        change = state.fading * (wanted - line.pressure)
+        change = _FADING * (wanted - line.pressure)
         line.pressure += change
         walk.totals[NOW].strain += change * line.late
     walk.totals[KEPT].strain = walk.totals[NOW].strain
@@ -107,23 +114,16 @@ def press(shop: Shop, walk: Walk) -> None:
 def disturb_some(shop: Shop, walk: Walk) -> None:
     """Make one move: mostly on the longest path to an op that costs something."""
     state, random = walk.state[0], walk.random
-    aimed = state.targets > 0 and uniform(random) < state.aim
-    target = walk.targets[below(random, state.targets)] if aimed else below(random, len(shop.ops))
+    aimed = state.targets > 0 and uniform(random) < _AIMED
+    target = walk.listed[state.since + below(random, state.until - state.since)]
+    target = walk.targets[below(random, state.targets)] if aimed else target
     if state.price > 0 and uniform(random) < 0.25 and restore_some(shop, walk):
         state.payoff = len(shop.ops)
-    elif uniform(random) < state.resizing:
+    elif state.until == len(shop.ops) and uniform(random) < state.resizing:
         urgent = aimed and shop.ops[target].left > 0 and uniform(random) < 0.5
         resize_some(shop, walk, waiting_op(shop, walk, target) if urgent else NONE)
         state.payoff = len(shop.ops)
     elif shop.ops[target].left > 0:
-        if uniform(random) < state.far:
-            job = shop.jobs[shop.ops[waiting_op(shop, walk, target)].job]
-            minutes = (
-                walk.totals[KEPT].finish * spread(random, 0.005, 0.5) * (2 * below(random, 2) - 1)
-            )
-            slide_job(shop, walk, job.ops, job.ops_end, minutes)
-            state.payoff = walk.position[shop.jobs[shop.ops[target].job].ops_end - 1]
-            return
         chased = aimed or uniform(random) < 0.5
         resequence(shop, walk, waiting_op(shop, walk, target) if chased else target)
         state.payoff = walk.position[shop.jobs[shop.ops[target].job].ops_end - 1]
@@ -136,12 +136,12 @@ def try_move(shop: Shop, walk: Walk) -> bool:
     begin(walk)
     disturb_some(shop, walk)
     state.work += 40
-    if uniform(walk.random) < state.yielding:
+    if uniform(walk.random) < _GIVING_WAY:
         state.patience = state.typical * uniform(walk.random) ** 2
     if state.high < 0:
         return False
     threshold = energy(walk, KEPT) - state.temperature * math.log(uniform(walk.random))
-    recoverable = totals[WEIGHT].fault * excess(totals, KEPT) + state.slackness * state.temperature
+    recoverable = totals[WEIGHT].fault * excess(totals, KEPT) + state.temperature
     timed = retime(shop, walk, NEVER if state.lead == FINISH else threshold + recoverable)
     accepted = timed and energy(walk, NOW) <= threshold
     worse = lead_of(totals[NOW], state.lead) > lead_of(totals[KEPT], state.lead) + SLACK
@@ -155,31 +155,53 @@ def try_move(shop: Shop, walk: Walk) -> bool:
     return accepted
 
 
+@kernel
+def visit(shop: Shop, walk: Walk, end: int) -> None:
+    """Make trials until the list is due to be sorted again. Fault weighs the more, the longer."""
+    state, weight = walk.state[0], walk.totals[WEIGHT]
+    count, whole = state.until - state.since, state.until == len(shop.ops)
+    accepted, listed_at = 0, -count
+    while accepted < (8 + count // 16 if state.window == 0 else state.window // 4):
+        if accepted - listed_at > count // 64:
+            list_targets(shop, walk)
+            listed_at = accepted
+        if try_move(shop, walk):
+            accepted += 1
+            if whole and is_record(walk):
+                save_best(shop, walk)
+        if state.trial % (100 + count // 5) == 0:
+            press(shop, walk)
+        weight.fault *= 1.0003 if excess(walk.totals, KEPT) > SLACK else 0.9994
+        weight.fault = max(weight.overuse, min(weight.fault, 1e6 * weight.overuse))
+        if state.work >= end or walk.halt[0] or has_reached_goal(walk):
+            return
+
+
+@kernel
+def has_reached_goal(walk: Walk) -> bool:
+    """Whether the best solution is all that the walk is after."""
+    best, state = walk.totals[BEST], walk.state[0]
+    return bool(lead_of(best, state.lead) <= state.goal and excess(walk.totals, BEST) < SLACK)
+
+
 @entry
 def anneal(shop: Shop, walk: Walk, work: int) -> None:
-    """Walk on for about `work` steps. Fault weighs the more, the longer the walk has some."""
+    """Walk on for about `work` steps."""
     shop, walk = bare(shop), bare(walk)
-    state, totals, count = walk.state[0], walk.totals, len(shop.ops)
-    end, sorted_at, listed_at = state.work + work, -count - 64, 0
-    retime_all(shop, walk)
-    state.accepted = 0
+    state = walk.state[0]
+    end, state.until = state.work + work, 0
     while True:
+        if state.until < len(shop.ops):
+            retime_all(shop, walk)
+            if is_record(walk):
+                save_best(shop, walk)
+        sort_by_start(shop, walk)
+        retime_all(shop, walk)
         if is_record(walk):
             save_best(shop, walk)
-        reached = excess(totals, BEST) < SLACK and lead_of(totals[BEST], state.lead) <= state.goal
-        if state.work >= end or walk.halt[0] or reached:
+        if state.work >= end or walk.halt[0] or has_reached_goal(walk):
             return
-        if state.accepted - sorted_at > 8 + count // 16:
-            sort_by_start(shop, walk)
-            retime_all(shop, walk)
-            sorted_at, listed_at = state.accepted, -count
-        if state.accepted - listed_at > count // 64:
+        if state.window > 0 and uniform(walk.random) > state.resizing:
             list_targets(shop, walk)
-            listed_at = state.accepted
-        state.accepted += try_move(shop, walk)
-        if state.trial % (100 + len(shop.lines)) == 0:
-            press(shop, walk)
-        weight = totals[WEIGHT].fault * (1.0003 if excess(totals, KEPT) > SLACK else 0.9994)
-        totals[WEIGHT].fault = max(
-            totals[WEIGHT].overuse, min(weight, 1e6 * totals[WEIGHT].overuse)
-        )
+            choose_window(shop, walk)
+        visit(shop, walk, end)

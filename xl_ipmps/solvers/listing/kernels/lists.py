@@ -13,7 +13,9 @@ def shift(shop: Shop, walk: Walk, v: int, to: int, deep: bool) -> None:
     """
     ops: Array = shop.ops
     listed, marks, state, source = walk.listed, walk.marks, walk.state[0], walk.position[v]
-    to = max(0, min(to, len(listed) - 1))
+    if source >= state.until:
+        return
+    to = max(0, min(to, state.until - 1))
     step, stays, along = -1 if to < source else 1, source, 0
     state.stamp += 1
     marks[v] = state.stamp

@@ -4,7 +4,7 @@ from xl_ipmps.scheduling.records import NONE, Shop
 from xl_ipmps.solvers.compiling import inlined, kernel
 from xl_ipmps.solvers.listing.kernels.lists import position_at, shift
 from xl_ipmps.solvers.listing.kernels.model import minutes_for
-from xl_ipmps.solvers.listing.kernels.records import Array, Walk
+from xl_ipmps.solvers.listing.kernels.records import KEPT, Array, Walk
 from xl_ipmps.solvers.listing.kernels.retiming import disturb
 from xl_ipmps.solvers.search.kernels.chance import below, spread, uniform
 
@@ -14,7 +14,7 @@ def waiting_op(shop: Shop, walk: Walk, target: int) -> int:
     """A random op that waits for another job, on the longest path to `target`; else `target`."""
     ops, chosen, seen, v = shop.ops, target, 0, target
     reach = spread(walk.random, 2.0, 200.0)
-    while ops[v].cause != NONE and seen < reach:
+    while ops[v].cause != NONE and seen < reach and walk.position[v] >= walk.state[0].since:
         u = ops[v].cause
         if ops[u].job != ops[v].job or ops[v].modes_end - ops[v].modes > 1:
             seen += 1
@@ -65,7 +65,7 @@ def reassign(shop: Shop, walk: Walk, v: int) -> None:
     position, step = walk.position[v], 2 * below(walk.random, 2) - 1
     for _ in range(4 * len(shop.queues) if uniform(walk.random) < 0.3 else 0):
         position += step
-        if not 0 <= position < len(walk.listed):
+        if not 0 <= position < walk.state[0].until:
             return
         u = walk.listed[position]
         if ops[u].left > 0 and shop.modes[ops[u].mode].queue == shop.modes[op.mode].queue:
@@ -106,6 +106,11 @@ def resequence(shop: Shop, walk: Walk, v: int) -> None:
     if ops[v].modes_end - ops[v].modes > 1 and uniform(random) < 0.4:
         reassign(shop, walk, v)
         return
+    if uniform(random) < 0.05:
+        job, sign = shop.jobs[ops[v].job], 2 * below(random, 2) - 1
+        minutes = sign * walk.totals[KEPT].finish * spread(random, 0.005, 0.5)
+        slide_job(shop, walk, job.ops, job.ops_end, minutes)
+        return
     u = ahead_of(ops, v, 0 if uniform(random) < 0.5 else int(spread(random, 1.0, 12.0)))
     if u == NONE:
         return
@@ -134,10 +139,11 @@ def resequence(shop: Shop, walk: Walk, v: int) -> None:
 def restore_some(shop: Shop, walk: Walk) -> bool:
     """Move an op back towards its place in the last plan; False if none has left it."""
     ops: Array = shop.ops
-    first, v = below(walk.random, len(ops)), NONE
-    for k in range(min(len(ops), 200)):
-        if ops[(first + k) % len(ops)].moved > 0:
-            v = (first + k) % len(ops)
+    since, count = walk.state[0].since, walk.state[0].until - walk.state[0].since
+    first, v = below(walk.random, count), NONE
+    for k in range(min(count, 200)):
+        if ops[walk.listed[since + (first + k) % count]].moved > 0:
+            v = walk.listed[since + (first + k) % count]
             break
     if v == NONE:
         return False

@@ -18,9 +18,14 @@ class ListedOp(Op):
     """An op, with what tells whether it must be timed again.
 
     It was last timed behind `prev`, which left its machine at `free` and in the mode `after`.
-    `stale` and `noted` are the trials in which it was marked for timing, and put in the journal.
+    `stale`, `noted` and `yielded` are the trials in which it was marked for timing, put in the
+    journal, and given its chance to give way.
+
     In the last plan it was at `old_place` on `old_queue`; it passes `rank` on to its successor,
     and has `moved` by so many places.
+
+    Beyond a window it may start at `latest_head` with no line the later. Inside, it should end by
+    `bar`, and its strain is that of ending when it `was`.
     """
 
     prev: int = NONE
@@ -34,6 +39,9 @@ class ListedOp(Op):
     old_place: float = 0.0
     rank: float = 0.0
     moved: float = 0.0
+    latest_head: float = NEVER
+    bar: float = NEVER
+    was: float = 0.0
 
 
 @dataclass(slots=True)
@@ -49,7 +57,8 @@ class ListedLine(Line):
 class Totals:
     """The measures of a `Score`, without the constant part of `loss`, and the places `moved`.
 
-    `overuse` is the fault of budgets and materials.
+    `overuse` is the fault of budgets and materials. `strain` only guides the walk, as does `spill`:
+    the price of machines that are busy past a window's bars.
     """
 
     fault: float = 0.0
@@ -60,6 +69,7 @@ class Totals:
     moved: float = 0.0
     overuse: float = 0.0
     strain: float = 0.0
+    spill: float = 0.0
 
 
 DEARER = 5.0
@@ -67,50 +77,53 @@ DEARER = 5.0
 
 NOW, KEPT, BEST, WEIGHT, CAP, OVER = range(6)
 """Rows of `Walk.totals`: of the trial, of the accepted solution and of the best one; the weight of
-each measure; and its cap, above which each unit is so much fault."""
+each measure (as `overuse`, the least weight of fault); its cap; and the fault of each unit above."""
 
 
 @dataclass(slots=True)
 class State:
-    """`trial` counts moves. The present one has changed the list from `low` to `high`, noted so
-    many `ops`, `lines` and `jobs`, and is meant to pay off by the position `payoff`.
+    """A walk's settings, and its present trial."""
 
-    The temperature follows `acceptance`, the wanted share of worsening moves. `lead` is the
-    measure that they worsen. Size moves are `resizing` of all. `goal` ends the walk.
-    """
-
+    # It is about the measure `lead`, and ends at `goal`. The temperature follows `acceptance`, the
+    # wanted share of worsening moves. `resizing` is the share of moves that change sizes.
+    lead: int = 0
+    goal: float = -NEVER
     temperature: float = 1.0
     acceptance: float = 0.1
     resizing: float = 0.0
-    goal: float = -NEVER
+    # A late line's pressure tends to `urging` times its weight. `soft` weighs a lack of slack.
     urging: float = 0.0
-    fading: float = 0.0
-    margin: float = 1.0
     soft: float = 0.0
-    aim: float = 0.75
-    far: float = 0.0
-    slackness: float = 1.0
-    yielding: float = 0.0
     typical: float = 1.0
-    patience: float = NEVER
-    favoured: int = NONE
+    # Each place moved from the last plan has a `price`, which the walk feels `surcharge` times.
     price: float = 0.0
     quota: float = NEVER
     surcharge: float = 1.0
-    lead: int = 0
+    # It works on the positions from `since` to `until`: all, or a `window` of so many. Each
+    # minute past a bar costs `hinge`.
+    window: int = 0
+    since: int = 0
+    until: int = 0
+    hinge: float = 0.0
+    # The trial has changed the list from `low` to `high`, marked ops up to `pending`, `reached`
+    # a checkpoint, and noted so many `ops`, `lines` and `jobs`. It should pay off by the position
+    # `payoff`. Ops that are held up by more than `patience` give way, unless their job is
+    # `favoured`.
     trial: int = 0
     low: int = 0
     high: int = 0
-    payoff: int = 0
     pending: int = 0
+    reached: int = 0
     ops: int = 0
     lines: int = 0
     jobs: int = 0
+    payoff: int = 0
+    patience: float = NEVER
+    favoured: int = NONE
+    # `stamp` is the latest of the `marks`, and `found` says that the best solution is new.
     stride: int = 1
-    reached: int = 0
     stamp: int = 0
     targets: int = 0
-    accepted: int = 0
     found: int = 0
     work: int = 0
 
@@ -119,8 +132,9 @@ class Walk(NamedTuple):
     """One annealing walk. Kernels return soon after `halt[0]` is set.
 
     `listed` has all ops, absent ones too, and `position` is its inverse; `kept` is the accepted
-    list. `checkpoints[0]` holds the queues at every `stride`th position, and `[1]` the trial's.
+    list. `checkpoints` has the queues at every `stride`th position, `trial_points` the trial's.
     `targets` are ops that cost something, and `flexible` the jobs whose size may change.
+    `keys` are the ops' starts when the list was last sorted.
     """
 
     listed: Array
@@ -135,6 +149,7 @@ class Walk(NamedTuple):
     scratch: Array
     keys: Array
     loads: Array
+    bars: Array
     targets: Array
     flexible: Array
     best_list: Array

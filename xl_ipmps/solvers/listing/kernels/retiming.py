@@ -47,6 +47,7 @@ def energy(walk: Walk, row: int) -> Number:
     """What the walk minimises."""
     own, weight = walk.totals[row], walk.totals[WEIGHT]
     guidance: float = weight.fault * excess(walk.totals, row) + weight.flow * own.flow + own.strain
+    guidance += own.spill
     return worth(walk, row, walk.state[0].surcharge) + guidance
 
 
@@ -94,8 +95,9 @@ def begin(walk: Walk) -> None:
 @inlined
 def strain_of(line: Array, state: Array) -> float:
     """What guides the walk beside the true measures: the line's pressure, and its lack of slack."""
-    near = min(state.margin, line.finish - line.due + state.margin) if line.finish > 0 else 0.0
-    soft = state.soft * line.importance * near * near / state.margin if near > 0 else 0.0
+    margin = 4 * state.typical
+    near = min(margin, line.finish - line.due + margin) if line.finish > 0 else 0.0
+    soft = state.soft * line.importance * near * near / margin if near > 0 else 0.0
     strain: float = line.pressure * line.late + soft
     return strain
 
@@ -155,6 +157,9 @@ def retime_op(shop: Shop, walk: Walk, v: int) -> None:
         displace(ops, op, mode.queue)
     totals.fault += op.fault - fault
     totals.moved += op.moved - moved
+    if op.bar < NEVER:
+        totals.strain += state.hinge * (max(op.end, op.bar) - max(op.was, op.bar))
+        op.was = op.end
     state.work += 4
     if op.head != head or op.end != end or op.left == 0:
         for k in range(op.consumers, op.links_end):
@@ -202,7 +207,7 @@ def retime(shop: Shop, walk: Walk, hopeless: float) -> bool:
 
     False, part way, if its energy is above `hopeless` once it should have paid off.
     """
-    state, count, totals = walk.state[0], len(walk.listed), walk.totals[NOW]
+    state, count, totals = walk.state[0], walk.state[0].until, walk.totals[NOW]
     first = state.low // state.stride
     copy_rows(walk.checkpoints[first * len(shop.queues)], shop.queues[0], len(shop.queues))
     for block in range(first, (count - 1) // state.stride + 1):
@@ -219,6 +224,11 @@ def retime(shop: Shop, walk: Walk, hopeless: float) -> bool:
                 pass
             retime_op(shop, walk, walk.listed[position])
         state.work += state.stride + len(shop.queues) // 2
+    totals.spill = 0.0
+    if count < len(walk.listed):
+        for q in range(len(shop.queues)):
+            totals.spill += state.hinge * max(0.0, shop.queues[q].free - walk.bars[q])
+        return True
     totals.overuse, totals.finish = overuse(shop), 0.0
     for q in range(len(shop.queues)):
         if shop.queues[q].last != NONE:
@@ -268,8 +278,8 @@ def retime_all(shop: Shop, walk: Walk) -> None:
         shop.lines[number].finish = shop.lines[number].late = 0.0
     for position in range(len(ops)):
         op = ops[walk.listed[position]]
-        walk.position[op.index] = position
+        walk.position[op.index], op.bar = position, NEVER
         op.stale, op.end, op.fault, op.moved = state.trial, -1.0, 0.0, 0.0
-    state.low, state.high = 0, len(ops) - 1
+    state.low, state.high, state.since, state.until = 0, len(ops) - 1, 0, len(ops)
     retime(shop, walk, NEVER)
     keep(shop, walk)
