@@ -18,6 +18,8 @@ from xl_ipmps.scheduling.solution import Solution, matched, placing, solution_of
 from xl_ipmps.scheduling.timing import deliver, minutes_for, place, resize
 from xl_ipmps.solvers.dispatching import RULES, Dispatcher, Rule, best_mode, op_due_dates
 
+RULES_FOR_A_MIX = (Rule(1, 3), Rule(-1), Rule(1), Rule(1, 100))
+
 
 def dispatched(
     instance: Instance, sizes: Sequence[float] | None = None, rule: Rule = RULES[0]
@@ -35,7 +37,11 @@ def dispatched(
 def best_dispatched(instance: Instance, over: Callable[[], bool]) -> Solution:
     """What must be made, by the best of the other rules that are tried before `over`."""
     rules = (rule for n, rule in enumerate(RULES[1:]) if not (n and over()))
-    solutions = (dispatched(instance, None, rule) for rule in rules)
+    return best_of(instance, (dispatched(instance, None, rule) for rule in rules))
+
+
+def best_of(instance: Instance, solutions: Iterable[Solution]) -> Solution:
+    """The one with the best score."""
     return min(solutions, key=lambda solution: score_of(instance, solution))
 
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from xl_ipmps.scheduling.pinned import is_fixed
 from xl_ipmps.scheduling.records import NEVER, NO_MACHINE, NONE, SLACK, Shop, restore, saved
 from xl_ipmps.scheduling.timeline import clock_at, worked
-from xl_ipmps.scheduling.timing import crews_free, minutes_for, place
+from xl_ipmps.scheduling.timing import arrive, crews_free, minutes_for, place
 
 _ARRIVES, _FREE = 0, 1
 _UNDATED = 1e12
@@ -168,17 +168,12 @@ class Dispatcher:
     def _release(self, v: int) -> None:
         """It joins the queues in time for its set-up."""
         shop, op = self._shop, self._shop.ops[v]
-        arrives = op.release
-        for feeder in map(shop.ops.__getitem__, shop.links[op.feeders : op.consumers]):
-            if feeder.left > 0:
-                share = (
-                    min(1.0, op.transfer_batch / feeder.left) if feeder.parent == op.parent else 1
-                )
-                sent = feeder.start + share * (feeder.end - feeder.start)
-                arrives = max(arrives, sent + shop.modes[feeder.mode].move)
+        op.mode = _quickest(shop, v)
+        arrive(shop, v, 0.0)
+        arrives = clock_at(shop, shop.modes[op.mode].timeline, op.ready, False)[0]
         if op.takes < op.takes_end:
             arrives = max(arrives, self._supplied(v))
-        arrives = -1.0 if op.running else max(0.0, arrives - shop.modes[op.modes].setup)
+        arrives = -1.0 if op.running else max(0.0, arrives - shop.modes[op.mode].setup)
         heappush(self._events, (arrives, _ARRIVES, 0.0, v))
 
     def _supplied(self, v: int) -> float:

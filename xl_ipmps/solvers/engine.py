@@ -15,8 +15,10 @@ from xl_ipmps.plant.checker import verified
 from xl_ipmps.plant.errors import Finding, InputError
 from xl_ipmps.plant.plan import Formulation, Plan, StopReason, gap
 from xl_ipmps.plant.problem import Problem
-from xl_ipmps.solvers.methods import Method, Request, Start, carry_out, offer_start
+from xl_ipmps.solvers.methods import carry_out
+from xl_ipmps.solvers.opening import carry_over
 from xl_ipmps.solvers.progress import Progress
+from xl_ipmps.solvers.request import Method, Request, Start
 from xl_ipmps.solvers.result import result_of, shown, with_bounds
 from xl_ipmps.solvers.run import Run
 
@@ -82,7 +84,8 @@ def solve(
 def better_of(problem: Problem, plan: Plan, earlier: Start) -> Plan:
     """`plan`, or with its bounds the `earlier` one where that still fits and is better."""
     run = Run(problem)
-    offer_start(run, earlier)
+    if kept := carry_over(run, earlier):
+        run.offer(kept)
     best = shown(run, run.solution) if run.solution else None
     if plan.formulation == "paper" or best is None:
         return plan

@@ -19,6 +19,6 @@ def test_all_sizes_are_cut_alike_within_lots_and_minimums():
     walker, slots = Walker(layout, np.random.default_rng(0), 1.0), layout.slots()
     assert walker.arrange(slots, layout.targets([80, 80, 30], False), 0) == 90
     walker.cut_to_fit(slots)
-    assert run.offer(layout.solution(walker.walk.whole))
+    assert run.offer(layout.solution(walker.walk.integer))
     # At half, A's 40 and B's 40 would not fit beside C's 30.
     assert run.best.quantities == {"A": 30, "B": 40, "C": 30}

@@ -13,12 +13,12 @@ from xl_ipmps.scheduling.solution import Solution
 from xl_ipmps.solvers.limits import limits_of
 from xl_ipmps.solvers.search.kernels.records import (
     JOB,
+    MODE,
     NEVER,
     NONE,
     OP,
     SLOT,
     STATE,
-    WAY,
     Array,
     Shop,
 )
@@ -49,10 +49,10 @@ class Layout:
         self.machines = sorted(set(map(self._machine, self._owners, self.mode_of)))
         self.ops = np.zeros(len(self.op_of) + len(self.machines), OP)
         self.jobs = self._jobs()
-        self.ways, self._changeovers = self._ways(
+        self.modes, self._changeovers = self._modes(
             _last_minute(instance) if until == NEVER else until
         )
-        self.horizon = float(self.ways["deadline"][self.ways["time"] > 0].max(initial=1e-3))
+        self.horizon = float(self.modes["deadline"][self.modes["time"] > 0].max(initial=1e-3))
         self.links = self._links()
         self.halt = np.zeros(1, np.int64)
 
@@ -61,24 +61,24 @@ class Layout:
         state = np.zeros(1, STATE)
         state["horizon"], state["anchors"] = self.horizon, len(self.op_of)
         state["random"] = random.integers(1, 2**63)
-        times = self.ways["time"][self.ways["time"] > 0]
+        times = self.modes["time"][self.modes["time"] > 0]
         state["penalty"] = (1 + 2 * np.abs(self.jobs["gain"]).sum()) / times.min(initial=1e9)
         ops = self.ops.copy()
-        ops["way"] = random.integers(ops["ways"], ops["ways_end"])
+        ops["mode"] = random.integers(ops["modes"], ops["modes_end"])
         for field in ("machine", "time", "deadline"):
-            ops[field] = self.ways[field][ops["way"]]
+            ops[field] = self.modes[field][ops["mode"]]
         order, scratch = np.zeros((2, len(ops) + 1), np.int64)
         minutes = self._changeovers
         return Shop(
-            ops, self.jobs.copy(), self.ways, self.links, minutes, order, scratch, state, self.halt
+            ops, self.jobs.copy(), self.modes, self.links, minutes, order, scratch, state, self.halt
         )
 
     def slots(self, solution: Solution | None = None) -> Array:
         """A schedule at rest: that of `solution`, as far as it is laid out here, or none."""
         slots, ops = np.zeros(len(self.op_of) + 1, SLOT), self.instance.shop.ops
-        slots["op"], first_ways = NONE, self.ops["ways"].tolist()
+        slots["op"], first_modes = NONE, self.ops["modes"].tolist()
         rows = [
-            (solution.sizes[ops[v].job], own, first_ways[own] + mode - ops[v].modes)
+            (solution.sizes[ops[v].job], own, first_modes[own] + mode - ops[v].modes)
             for v, mode in (solution.listed if solution else ())
             if solution and solution.sizes[ops[v].job] and (own := self.index.get(v)) is not None
         ]
@@ -88,10 +88,10 @@ class Layout:
     def solution(self, slots: Array) -> Solution:
         """The solution in `slots`, with sizes rounded to the nearest whole."""
         sizes, listed = [0.0] * len(self.instance.shop.jobs), []
-        for size, own, way in filled(slots).tolist():
+        for size, own, mode in filled(slots).tolist():
             if round(size):
                 sizes[self.instance.shop.ops[self.op_of[own]].job] = float(round(size))
-                listed.append((self.op_of[own], self.mode_of[way]))
+                listed.append((self.op_of[own], self.mode_of[mode]))
         return Solution(sizes, listed)
 
     def targets(self, sizes: Sequence[float], split: bool) -> Array:
@@ -137,7 +137,7 @@ class Layout:
             self.ops["release"][first : first + len(ops)] = ops[0].release
         return jobs
 
-    def _ways(self, until: float) -> tuple[Array, Array]:
+    def _modes(self, until: float) -> tuple[Array, Array]:
         """The kernels' tables of changeovers have one more kind, 0, for the empty machine."""
         shop, rows = self.instance.shop, []
         anchors = {machine: len(self.op_of) + n for n, machine in enumerate(self.machines)}
@@ -156,12 +156,12 @@ class Layout:
             kinds = (mode.kinds + 1, mode.kind + 1) if mode.table != NONE else (0, 0)
             rows.append((*times, self.index[v], anchor, tables[mode.table], *kinds))
         rows += [(0.0, 0.0, end, anchor, anchor, NONE, 0, 0) for anchor, end in closing.items()]
-        ways = np.array(rows, WAY)
-        self.ops["ways_end"] = np.cumsum(np.bincount(ways["op"], minlength=len(self.ops)))
-        self.ops["ways"][1:] = self.ops["ways_end"][:-1]
+        modes = np.array(rows, MODE)
+        self.ops["modes_end"] = np.cumsum(np.bincount(modes["op"], minlength=len(self.ops)))
+        self.ops["modes"][1:] = self.ops["modes_end"][:-1]
         own = self.ops[len(self.op_of) :]
         own["tail"], own["job"], own["position"] = -NEVER, NONE, NONE
-        return ways, np.concatenate(minutes)
+        return modes, np.concatenate(minutes)
 
     def _links(self) -> Array:
         shop, spans = self.instance.shop, []

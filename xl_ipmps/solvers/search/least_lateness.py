@@ -20,12 +20,12 @@ _FIRST_PATIENCE, _MOST_PATIENCE = 300, 12_000
 
 @dataclass(frozen=True)
 class Member:
-    """A schedule, with each op's start and way by op number."""
+    """A schedule, with each op's start and mode by op number."""
 
     lateness: float
     slots: Array
     heads: Array
-    ways: Array
+    modes: Array
 
 
 class TabuPool:
@@ -61,7 +61,7 @@ class TabuPool:
         self._patience = min(_MOST_PATIENCE, 80 * len(slots), 1.2 * self._patience)
         self.steps += 1
         ops = self.walker.shop.ops
-        member = Member(lateness, slots, ops["head"].copy(), ops["way"].copy())
+        member = Member(lateness, slots, ops["head"].copy(), ops["mode"].copy())
         self._admit(member)
         if self.best is None or lateness < self.best.lateness:
             self.best, self._last_record = member, self.steps
@@ -75,7 +75,7 @@ class TabuPool:
         count = len(self._targets)
         weight = np.clip(self._random.normal(0.5, 0.25, count), 0, 1)[jobs]
         starts = weight * first.heads[ops] + (1 - weight) * second.heads[ops]
-        used["way"] = np.where(weight > 0.5, first.ways[ops], second.ways[ops])
+        used["mode"] = np.where(weight > 0.5, first.modes[ops], second.modes[ops])
         used[:] = used[np.lexsort((ops, starts))]
         return slots
 

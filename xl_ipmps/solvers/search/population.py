@@ -93,13 +93,13 @@ class Population:
     def _together(self, threads: ThreadPoolExecutor, tasks: Sequence[Callable[[], None]]) -> None:
         """Run `tasks`, then gather what they found."""
         for walker in self._walkers:
-            walker.state["found"], walker.state["whole"] = 0, self._incumbent.value
+            walker.state["found"], walker.state["integer"] = 0, self._incumbent.value
         for future in [threads.submit(task) for task in tasks]:
             future.result()
         self._spent = sum(w.work for w in (*self._walkers, *(s.walker for s in self._pools)))
         for walker in self._walkers:
             if walker.state["found"]:
-                self._incumbent.keep(walker.state["whole"], walker.walk.whole)
+                self._incumbent.keep(walker.state["integer"], walker.walk.integer)
         for pool in self._pools:
             if pool.best and pool.best.lateness <= ON_TIME:
                 self._incumbent.keep(self._mix_value(), pool.best.slots)

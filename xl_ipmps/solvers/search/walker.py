@@ -58,7 +58,7 @@ class Walker:
             current=layout.slots(),
             candidate=layout.slots(),
             best=layout.slots(),
-            whole=layout.slots(),
+            integer=layout.slots(),
             rounded=layout.slots(),
             branches=np.zeros(4 * jobs + 100, BRANCH),
             targets=np.zeros(jobs),
@@ -69,7 +69,7 @@ class Walker:
         self.head_start = 0.0
         """The share of the cooling that this walk skips, as it began from a good schedule."""
         self.state = self.walk.state[0]
-        self.state["value"] = self.state["best"] = self.state["whole"] = -NEVER
+        self.state["value"] = self.state["best"] = self.state["integer"] = -NEVER
         self.state["step"] = step
         self.limit_tabu(2.0**60)
 
@@ -88,7 +88,7 @@ class Walker:
         self.state["fresh"], self.state["best"] = 0, -NEVER
 
     def arrange(self, slots: Array, targets: Array, patience: int, goal: float = -NEVER) -> float:
-        """Add jobs of the `targets` sizes to `slots` and improve the orders; the lateness."""
+        """Add jobs of the `targets` sizes to `slots` and improve the sequences; the lateness."""
         return annealing.arrange(self._arrays, slots, targets.copy(), patience, goal)
 
     def cut_to_fit(self, slots: Array) -> None:
@@ -110,9 +110,9 @@ class Walker:
                 high = share
                 continue
             low = share
-            if cut @ jobs["gain"] > self.state["whole"]:
-                self.walk.whole[:] = trial
-                self.state["whole"], self.state["found"] = cut @ jobs["gain"], 1
+            if cut @ jobs["gain"] > self.state["integer"]:
+                self.walk.integer[:] = trial
+                self.state["integer"], self.state["found"] = cut @ jobs["gain"], 1
 
     def anneal(self, work: int, effort: int = 0) -> None:
         """Walk for about `work` steps, then spend `effort` on whole sizes for the best schedule."""

@@ -3,9 +3,9 @@
 import math
 
 from xl_ipmps.scheduling.records import NEVER, NONE, SLACK, Shop
+from xl_ipmps.solvers.chance import below, uniform
 from xl_ipmps.solvers.compiling import entry, kernel
 from xl_ipmps.solvers.listing.kernels.lists import sort_by_start
-from xl_ipmps.solvers.listing.kernels.memory import bare, copy_rows
 from xl_ipmps.solvers.listing.kernels.moves import resequence, restore_some, waiting_op
 from xl_ipmps.solvers.listing.kernels.records import BEST, KEPT, NOW, WEIGHT, Array, Walk
 from xl_ipmps.solvers.listing.kernels.resizing import resize_some
@@ -20,7 +20,7 @@ from xl_ipmps.solvers.listing.kernels.retiming import (
     worth,
 )
 from xl_ipmps.solvers.listing.kernels.windows import choose_window
-from xl_ipmps.solvers.search.kernels.chance import below, uniform
+from xl_ipmps.solvers.pointers import bare
 
 LATENESS, LOSS, FINISH, FLOW = range(4)
 """The values of `State.lead`."""
@@ -72,7 +72,7 @@ def save_best(shop: Shop, walk: Walk) -> None:
         walk.best_list[v], walk.best_modes[v] = walk.kept[v], shop.ops[v].mode
     for j in range(len(shop.jobs)):
         walk.best_sizes[j] = shop.jobs[j].size
-    copy_rows(walk.totals[KEPT], walk.totals[BEST], 1)
+    walk.totals[BEST] = walk.totals[KEPT]
     walk.state[0].found = 1
     walk.state[0].work += len(walk.kept) // 2
 

@@ -3,7 +3,6 @@
 from xl_ipmps.scheduling.records import NEVER, NO_MACHINE, NONE, SLACK, Shop
 from xl_ipmps.solvers.compiling import entry, kernel
 from xl_ipmps.solvers.listing.kernels.annealing import is_better
-from xl_ipmps.solvers.listing.kernels.memory import bare, copy_rows
 from xl_ipmps.solvers.listing.kernels.model import (
     clock_at,
     minutes_for,
@@ -14,6 +13,7 @@ from xl_ipmps.solvers.listing.kernels.model import (
     worked,
 )
 from xl_ipmps.solvers.listing.kernels.records import BEST, NOW, Array, Walk
+from xl_ipmps.solvers.pointers import bare, copy_rows
 
 _UNPLACED = 1 << 40
 
@@ -175,7 +175,7 @@ def save_list(shop: Shop, walk: Walk, depth: int) -> None:
             walk.best_list[walk.position[v]] = v
     for j in range(len(shop.jobs)):
         walk.best_sizes[j] = shop.jobs[j].size
-    copy_rows(walk.totals[NOW], walk.totals[BEST], 1)
+    walk.totals[BEST] = walk.totals[NOW]
     walk.state[0].found = 1
 
 

@@ -1,12 +1,12 @@
 """The moves on the list. Each leaves every op behind its feeders."""
 
 from xl_ipmps.scheduling.records import NONE, Shop
+from xl_ipmps.solvers.chance import below, spread, uniform
 from xl_ipmps.solvers.compiling import inlined, kernel
 from xl_ipmps.solvers.listing.kernels.lists import position_at, shift
 from xl_ipmps.solvers.listing.kernels.model import minutes_for
 from xl_ipmps.solvers.listing.kernels.records import KEPT, Array, Walk
 from xl_ipmps.solvers.listing.kernels.retiming import disturb
-from xl_ipmps.solvers.search.kernels.chance import below, spread, uniform
 
 
 @kernel

@@ -77,7 +77,7 @@ DEARER = 5.0
 
 NOW, KEPT, BEST, WEIGHT, CAP, OVER = range(6)
 """Rows of `Walk.totals`: of the trial, of the accepted solution and of the best one; the weight of
-each measure (as `overuse`, the least weight of fault); its cap; and the fault of each unit above."""
+each measure (as `overuse`, the least weight of fault); its cap; and the fault of each unit over."""
 
 
 @dataclass(slots=True)

@@ -1,11 +1,11 @@
 """The moves on sizes. Each leaves every line in whole lots, and within its limits."""
 
 from xl_ipmps.scheduling.records import NONE, Shop
+from xl_ipmps.solvers.chance import below, spread, uniform
 from xl_ipmps.solvers.compiling import kernel
 from xl_ipmps.solvers.listing.kernels.moves import ahead_of, set_mode, thread_job
 from xl_ipmps.solvers.listing.kernels.records import KEPT, Array, Walk
 from xl_ipmps.solvers.listing.kernels.retiming import set_size
-from xl_ipmps.solvers.search.kernels.chance import below, spread, uniform
 
 
 @kernel

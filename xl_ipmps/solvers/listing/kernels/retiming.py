@@ -6,7 +6,6 @@ Invariant between trials: every op, line, checkpoint and total is that of the li
 from xl_ipmps.scheduling.records import NEVER, NO_MACHINE, NONE, Shop
 from xl_ipmps.solvers.compiling import inlined, kernel
 from xl_ipmps.solvers.listing.kernels.lists import position_at, shift
-from xl_ipmps.solvers.listing.kernels.memory import copy_rows
 from xl_ipmps.solvers.listing.kernels.model import deliver, occupy, overuse, place, resize
 from xl_ipmps.solvers.listing.kernels.records import (
     CAP,
@@ -19,6 +18,7 @@ from xl_ipmps.solvers.listing.kernels.records import (
     Number,
     Walk,
 )
+from xl_ipmps.solvers.pointers import copy_rows
 
 
 @inlined
@@ -56,7 +56,7 @@ def note(ops: Array, walk: Walk, v: int) -> None:
     """Put `v` in the journal, before anything of it changes."""
     state = walk.state[0]
     if ops[v].noted != state.trial:
-        copy_rows(ops[v], walk.old_ops[state.ops], 1)
+        walk.old_ops[state.ops] = ops[v]
         state.ops += 1
         ops[v].noted = state.trial
 
@@ -108,7 +108,7 @@ def redeliver(shop: Shop, walk: Walk, number: int) -> None:
     lines: Array = shop.lines
     line, state, totals = lines[number], walk.state[0], walk.totals[NOW]
     if line.noted != state.trial:
-        copy_rows(line, walk.old_lines[state.lines], 1)
+        walk.old_lines[state.lines] = line
         state.lines += 1
         line.noted = state.trial
     finish, late, strain = line.finish, line.late, strain_of(line, state)
@@ -243,10 +243,9 @@ def keep(shop: Shop, walk: Walk) -> None:
     for position in range(state.low, state.high + 1):
         walk.kept[position] = walk.listed[position]
     first = state.low // state.stride * len(shop.queues)
-    copy_rows(
-        walk.trial_points[first], walk.checkpoints[first], state.reached * len(shop.queues) - first
-    )
-    copy_rows(walk.totals[NOW], walk.totals[KEPT], 1)
+    count = state.reached * len(shop.queues) - first
+    copy_rows(walk.trial_points[first], walk.checkpoints[first], count)
+    walk.totals[KEPT] = walk.totals[NOW]
 
 
 @kernel
@@ -256,12 +255,12 @@ def undo(shop: Shop, walk: Walk) -> None:
     for position in range(state.low, state.high + 1):
         walk.listed[position], walk.position[walk.kept[position]] = walk.kept[position], position
     for k in range(state.ops):
-        copy_rows(walk.old_ops[k], shop.ops[walk.old_ops[k].index], 1)
+        shop.ops[walk.old_ops[k].index] = walk.old_ops[k]
     for k in range(state.lines):
-        copy_rows(walk.old_lines[k], shop.lines[walk.old_lines[k].index], 1)
+        shop.lines[walk.old_lines[k].index] = walk.old_lines[k]
     for k in range(state.jobs - 1, -1, -1):
         shop.jobs[int(walk.old_jobs[k, 0])].size = walk.old_jobs[k, 1]
-    copy_rows(walk.totals[KEPT], walk.totals[NOW], 1)
+    walk.totals[NOW] = walk.totals[KEPT]
 
 
 @kernel

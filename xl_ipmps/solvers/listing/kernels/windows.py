@@ -4,10 +4,10 @@ A change near the start would otherwise have to be timed all the way to the end.
 """
 
 from xl_ipmps.scheduling.records import NEVER, NO_MACHINE, Shop
+from xl_ipmps.solvers.chance import below, uniform
 from xl_ipmps.solvers.compiling import kernel
 from xl_ipmps.solvers.listing.kernels.model import clock_at, transfer, worked
 from xl_ipmps.solvers.listing.kernels.records import Array, Walk
-from xl_ipmps.solvers.search.kernels.chance import below, uniform
 
 
 @kernel

@@ -1,13 +1,13 @@
-"""The search loop: disturb the orders, give them their best sizes, accept as in annealing."""
+"""The search loop: disturb the sequences, give them their best sizes, accept as in annealing."""
 
 import math
 
+from xl_ipmps.solvers.chance import spread, uniform
 from xl_ipmps.solvers.compiling import entry, kernel
-from xl_ipmps.solvers.search.kernels.chance import spread, uniform
+from xl_ipmps.solvers.pointers import bare
 from xl_ipmps.solvers.search.kernels.changes import REMIX, disturb, insert_targets
 from xl_ipmps.solvers.search.kernels.records import NEVER, Array, Lp, Shop, Tabu, Walk
-from xl_ipmps.solvers.search.kernels.references import shared
-from xl_ipmps.solvers.search.kernels.rounding import make_whole
+from xl_ipmps.solvers.search.kernels.rounding import make_integer
 from xl_ipmps.solvers.search.kernels.schedule import resize, restore, retime, save
 from xl_ipmps.solvers.search.kernels.simplex import copy_lp, set_bounds
 from xl_ipmps.solvers.search.kernels.sizing import align, converge, fit, restart
@@ -68,10 +68,10 @@ def neighbour(
 def round_off(shop: Shop, lp: Lp, walk: Walk, cutoff: float, effort: int) -> float:
     """Make the shop's sizes whole, and keep them if they are a record. Spoils shop and LP."""
     state, before = walk.state[0], shop.state[0].work + lp.state[0].work
-    value = make_whole(shop, lp, walk.branches, walk.rounded, cutoff, state.step, effort)
-    if value > state.whole + state.step:
-        state.whole, state.found = value, 1
-        copy_slots(walk.rounded, walk.whole)
+    value = make_integer(shop, lp, walk.branches, walk.rounded, cutoff, state.step, effort)
+    if value > state.integer + state.step:
+        state.integer, state.found = value, 1
+        copy_slots(walk.rounded, walk.integer)
     state.rounding_work += shop.state[0].work + lp.state[0].work - before
     return value
 
@@ -105,10 +105,10 @@ def consider(shop: Shop, settled: Lp, lp: Lp, spare: Lp, walk: Walk, threshold: 
         state.best = value
         copy_slots(walk.candidate, walk.best)
     spent = shop.state[0].work + lp.state[0].work
-    promising = novel and state.trust == 0 and value > state.whole + state.step
+    promising = novel and state.trust == 0 and value > state.integer + state.step
     if promising and state.rounding_work < _ROUNDING_SHARE * spent:
         effort = int(len(shop.ops) * spread(shop.state, 20.0, 600.0))
-        round_off(shop, lp, walk, state.whole + state.step, effort)
+        round_off(shop, lp, walk, state.integer + state.step, effort)
 
 
 @kernel
@@ -125,8 +125,8 @@ def anneal(arrays: Bundles, work: int, effort: int) -> None:
 
     The LP is begun anew whenever its store of paths fills, which also clears rounding errors.
     """
-    shop, tabu, walk = shared(arrays[0]), shared(arrays[1]), shared(arrays[2])
-    settled, lp, spare = shared(arrays[3]), shared(arrays[4]), shared(arrays[5])
+    shop, tabu, walk = bare(arrays[0]), bare(arrays[1]), bare(arrays[2])
+    settled, lp, spare = bare(arrays[3]), bare(arrays[4]), bare(arrays[5])
     state = walk.state[0]
     now = shop.state[0].work + lp.state[0].work + spare.state[0].work
     end = now + work
@@ -145,7 +145,7 @@ def anneal(arrays: Bundles, work: int, effort: int) -> None:
         shop.state[0].work += 50
         spent = shop.state[0].work + lp.state[0].work + spare.state[0].work - now
         tactic.work, now = tactic.work + spent, now + spent
-    cutoff, lp.state[0].paths_end = state.whole + state.step, settled.state[0].paths_end
+    cutoff, lp.state[0].paths_end = state.integer + state.step, settled.state[0].paths_end
     if effort and state.best > cutoff and refresh(shop, lp, walk.best, cutoff) > cutoff:
         round_off(shop, lp, walk, -NEVER, effort)
 
@@ -153,9 +153,9 @@ def anneal(arrays: Bundles, work: int, effort: int) -> None:
 @entry
 def arrange(arrays: Bundles, slots: Array, targets: Array, patience: int, goal: float) -> float:
     """Add the jobs that have `targets` to the schedule in `slots`, and `shorten` it there."""
-    shop = shared(arrays[0])
+    shop = bare(arrays[0])
     restore(shop, slots)
     insert_targets(shop, targets, False)
-    shorten(shop, shared(arrays[1]), patience, goal)
+    shorten(shop, bare(arrays[1]), patience, goal)
     save(shop, slots)
     return retime(shop)

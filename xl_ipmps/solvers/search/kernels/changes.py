@@ -1,7 +1,7 @@
-"""The ways to disturb a schedule. Each leaves it valid, with sizes that need not fit."""
+"""The modes to disturb a schedule. Each leaves it valid, with sizes that need not fit."""
 
+from xl_ipmps.solvers.chance import below, spread, uniform
 from xl_ipmps.solvers.compiling import kernel
-from xl_ipmps.solvers.search.kernels.chance import below, spread, uniform
 from xl_ipmps.solvers.search.kernels.insertion import insert_job, random_gap
 from xl_ipmps.solvers.search.kernels.records import NEVER, NONE, Array, Lp, Shop
 from xl_ipmps.solvers.search.kernels.schedule import move, remove_job, resize, retime
@@ -25,7 +25,7 @@ def binding_op(shop: Shop, lp: Lp) -> int:
     found: int = shop.order[below(shop.state, shop.state[0].placed)]
     if chosen != NONE:
         begin, end = lp.variables[chosen].path, lp.variables[chosen].path_end
-        found = shop.ways[lp.paths[begin + below(shop.state, end - begin)] // 4].op
+        found = shop.modes[lp.paths[begin + below(shop.state, end - begin)] // 4].op
     return found
 
 
@@ -33,11 +33,11 @@ def binding_op(shop: Shop, lp: Lp) -> int:
 def nudge(shop: Shop, v: int) -> bool:
     """Move `v` a few places in its queue, or to another machine at about the same time."""
     ops, op = shop.ops, shop.ops[v]
-    way = op.ways + below(shop.state, op.ways_end - op.ways)
+    mode = op.modes + below(shop.state, op.modes_end - op.modes)
     after = op.prev
-    if way != op.way:
+    if mode != op.mode:
         retime(shop)
-        after = shop.ways[way].machine
+        after = shop.modes[mode].machine
         anchor, middle = after, op.head + uniform(shop.state) * op.duration
         while ops[after].next != anchor and ops[ops[after].next].head < middle:
             after = ops[after].next
@@ -51,7 +51,7 @@ def nudge(shop: Shop, v: int) -> bool:
                 after = ops[after].prev
         if after in (v, op.prev):
             return False
-    return move(shop, v, way, after)
+    return move(shop, v, mode, after)
 
 
 @kernel

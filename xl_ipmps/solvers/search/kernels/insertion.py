@@ -1,7 +1,7 @@
 """Put a whole job into a timed schedule, on every machine at once, where it delays least."""
 
+from xl_ipmps.solvers.chance import below
 from xl_ipmps.solvers.compiling import kernel
-from xl_ipmps.solvers.search.kernels.chance import below
 from xl_ipmps.solvers.search.kernels.records import NEVER, NONE, Shop
 from xl_ipmps.solvers.search.kernels.schedule import (
     assign,
@@ -33,31 +33,37 @@ def mark_ancestors(shop: Shop, v: int) -> None:
 def choose_gap(shop: Shop, v: int, limit: float, pinned: int) -> float:
     """Aim `v` at the gap that ends it first with no lateness above `limit`, else the least late.
 
-    Sets its way, head and `prev` (the op to follow) without linking it. Gaps in front of a stamped
+    Sets its mode, head and `prev` (the op to follow) without linking it. Gaps in front of a stamped
     op are closed. Where `pinned` is an op, only the first open gap from there on counts.
     Returns the lateness of the longest path through `v`.
     """
-    ops, ways, op, stamp = shop.ops, shop.ways, shop.ops[v], shop.state[0].stamp
-    best_late, best_end, best_way, best_after, best_head = NEVER, NEVER, NONE, NONE, 0.0
-    for way in range(op.ways, op.ways_end):
-        if pinned != NONE and ways[way].machine != ops[pinned].machine:
+    ops, modes, op, stamp = shop.ops, shop.modes, shop.ops[v], shop.state[0].stamp
+    best_late, best_end, best_mode, best_after, best_head = NEVER, NEVER, NONE, NONE, 0.0
+    for mode in range(op.modes, op.modes_end):
+        if pinned != NONE and modes[mode].machine != ops[pinned].machine:
             continue
-        assign(ops, shop.jobs, ways, v, way)
+        assign(ops, shop.jobs, modes, v, mode)
         ready, following = route_head(ops, shop.links, v), op.machine
         while True:
             a, b = ops[ops[following].prev], ops[following]
-            head = max(ready, a.head + a.duration + setup(ways, shop.changeovers, a.way, way))
-            rest = max(-op.deadline, setup(ways, shop.changeovers, way, b.way) + b.tail)
+            head = max(ready, a.head + a.duration + setup(modes, shop.changeovers, a.mode, mode))
+            rest = max(-op.deadline, setup(modes, shop.changeovers, mode, b.mode) + b.tail)
             late, end = max(limit, head + op.duration + rest), head + op.duration
             if pinned != NONE or late < best_late or (late == best_late and end < best_end):
-                best_late, best_end, best_way, best_after, best_head = late, end, way, b.prev, head
+                best_late, best_end, best_mode, best_after, best_head = (
+                    late,
+                    end,
+                    mode,
+                    b.prev,
+                    head,
+                )
             following = b.prev
             shop.state[0].work += 1
             if following in (op.machine, pinned) or a.mark == stamp:
                 break
             if pinned == NONE and ready + op.duration + rest > best_late:
                 break
-    assign(ops, shop.jobs, ways, v, best_way)
+    assign(ops, shop.jobs, modes, v, best_mode)
     op.head, op.prev = best_head, best_after
     return best_late
 
@@ -76,7 +82,9 @@ def trial_lateness(shop: Shop, j: int, limit: float, pinned_op: int, pinned: int
 def random_gap(shop: Shop, v: int) -> int:
     """An op, or an anchor, that `v` could follow."""
     ops = shop.ops
-    after: int = shop.ways[ops[v].ways + below(shop.state, ops[v].ways_end - ops[v].ways)].machine
+    after: int = shop.modes[
+        ops[v].modes + below(shop.state, ops[v].modes_end - ops[v].modes)
+    ].machine
     anchor, u, seen = after, ops[after].next, 1
     while u != anchor:
         seen += 1
@@ -106,7 +114,7 @@ def insert_job(shop: Shop, j: int, size: float, at_random: bool) -> None:
             high = middle
     for v in range(job.first, job.end):
         choose_gap(shop, v, high, pinned if v == pinned_op else NONE)
-        link(ops, shop.ways, shop.changeovers, v, ops[v].prev)
+        link(ops, shop.modes, shop.changeovers, v, ops[v].prev)
         ops[v].tail = ops[v].duration + max(-ops[v].deadline, ops[ops[v].next].tail)
         mark_ancestors(shop, v)
     merge_into_order(shop, j)

@@ -28,28 +28,28 @@ def _record(floats: str, integers: str) -> np.dtype[Any]:
 # links[feeders:consumers] feed it and links[consumers:links_end] are fed by it.
 OP = _record(
     "head tail duration lead setup deadline release ready rest worst time",
-    "prev next feeders consumers links_end job way machine position mark ways ways_end",
+    "prev next feeders consumers links_end job mode machine position mark modes modes_end",
 )
 
 # One machine that an op may use. Where `table` is not NONE, changeovers[table + kinds * a + b]
 # holds the minutes from kind a to kind b, or is negative where the set-up applies.
-WAY = _record("time setup deadline", "op machine table kinds kind")
+MODE = _record("time setup deadline", "op machine table kinds kind")
 
 # Its ops are ops[first:end], in route order. `moving` is the batch that its lags assume.
 # A product with several jobs has a row `total` in the LP; then `least` and `lot` bind that.
 # full: the LP takes its transfer batch as full. changes: it may use a machine with changeovers.
 # promise: how often it is in a mix that only machine minutes limit.
-# whole: its size in the best dive.
+# integer: its size in the best dive.
 JOB = _record(
-    "size moving gain least most lot transfer_batch total_most promise whole",
+    "size moving gain least most lot transfer_batch total_most promise integer",
     "first end present total full changes",
 )
 
 # A schedule at rest: its ops in an order that respects every arc, closed by op NONE.
-SLOT = _record("size", "op way")
+SLOT = _record("size", "op mode")
 
-# Put `op` on `way`, directly behind `after`.
-MOVE = _record("lateness", "op way after")
+# Put `op` on `mode`, directly behind `after`.
+MOVE = _record("lateness", "op mode after")
 
 # penalty: what the LP pays for a minute of lateness. placed: ops in `Shop.order`.
 # anchors: the number of the first anchor. work: steps of effort so far.
@@ -68,7 +68,7 @@ class Shop(NamedTuple):
 
     ops: Array
     jobs: Array
-    ways: Array
+    modes: Array
     links: Array
     changeovers: Array
     order: Array
@@ -88,9 +88,9 @@ class Tabu(NamedTuple):
 
 # `place` is the variable's tableau row, or -1 - its column. A path's row is valid while
 # paths[path:path_end] still holds. A plan needs it in multiples of `step`, unless that is 0.
-VARIABLE = _record("value low high cost step", "place path path_end void")
+VARIABLE = _record("value low high cost step", "place path path_end stale")
 
-# fixed: variables from here on are rows that come and go. give: minutes by which a void row is
+# fixed: variables from here on are rows that come and go. give: minutes by which a stale row is
 # loosened at first.
 TABLEAU = _record("value give", "rows fixed paths_end work")
 
@@ -115,10 +115,10 @@ class Lp(NamedTuple):
     state: Array
 
 
-# value: of `Walk.current`. best: of `Walk.best`. whole: the best known with whole quantities.
+# value: of `Walk.current`. best: of `Walk.best`. integer: the best known with whole quantities.
 # step: the least gain worth having. trust: the weight of the whole value against the LP's.
-# fresh: the settled LP belongs to `Walk.current`. found: `Walk.whole` is new.
-WALK = _record("value best whole step temperature trust", "fresh found rounding_work")
+# fresh: the settled LP belongs to `Walk.current`. found: `Walk.integer` is new.
+WALK = _record("value best integer step temperature trust", "fresh found rounding_work")
 
 # One way to make a neighbour: a change, with or without tabu search, and its share of the work.
 TACTIC = _record("share", "change polish work")
@@ -130,7 +130,7 @@ class Walk(NamedTuple):
     current: Array
     candidate: Array
     best: Array
-    whole: Array
+    integer: Array
     rounded: Array
     branches: Array
     targets: Array

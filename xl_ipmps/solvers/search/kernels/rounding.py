@@ -1,4 +1,4 @@
-"""Whole quantities for fixed machine orders, by short dives of branch and bound on the LP.
+"""Whole quantities for fixed sequences, by short dives of branch and bound on the LP.
 
 One deep search would spend itself on its last few choices. So each dive soon starts again from
 the root, by another rule, and mostly with part of the best sizes so far held fixed.
@@ -6,8 +6,8 @@ the root, by another rule, and mostly with part of the best sizes so far held fi
 
 import math
 
+from xl_ipmps.solvers.chance import below, spread, uniform
 from xl_ipmps.solvers.compiling import kernel
-from xl_ipmps.solvers.search.kernels.chance import below, spread, uniform
 from xl_ipmps.solvers.search.kernels.records import NEVER, NONE, Array, Lp, Shop
 from xl_ipmps.solvers.search.kernels.schedule import remove_job, save
 from xl_ipmps.solvers.search.kernels.simplex import entering_column, set_bounds
@@ -89,10 +89,10 @@ def hold_most(shop: Shop, lp: Lp, branches: Array) -> int:
     """Fix all but a few of the sizes that lay inside their bounds in the best dive; the depth."""
     inside, depth = 0, 0
     for j in range(len(shop.jobs)):
-        inside += lp.variables[j].low < shop.jobs[j].whole < lp.variables[j].high
+        inside += lp.variables[j].low < shop.jobs[j].integer < lp.variables[j].high
     free = spread(shop.state, 4.0, 24.0)
     for j in range(len(shop.jobs)):
-        size = shop.jobs[j].whole
+        size = shop.jobs[j].integer
         if (
             lp.variables[j].low < size < lp.variables[j].high
             and uniform(shop.state) * inside > free
@@ -119,7 +119,7 @@ def commit_to_changeovers(shop: Shop, lp: Lp) -> None:
 
 
 @kernel
-def make_whole(
+def make_integer(
     shop: Shop, lp: Lp, branches: Array, slots: Array, cutoff: float, step: float, effort: int
 ) -> float:
     """Save in `slots` the best whole sizes above `cutoff` that dives of `effort` in all reveal.
@@ -139,7 +139,7 @@ def make_whole(
                 continue
             best, cutoff = lp.state[0].value, lp.state[0].value + step
             for j in range(len(shop.jobs)):
-                shop.jobs[j].whole = math.floor(lp.variables[j].value + 0.5)
+                shop.jobs[j].integer = math.floor(lp.variables[j].value + 0.5)
             save(shop, slots)
         backtracks += 1
         depth = backtrack(lp, branches, depth, backtracks > _BACKTRACKS)

@@ -34,23 +34,23 @@ def route_tail(ops: Array, links: Array, v: int) -> float:
 
 
 @inlined
-def setup(ways: Array, changeovers: Array, previous: int, following: int) -> float:
-    """Minutes between two ways on one machine."""
-    way = ways[following]
-    minutes: float = way.setup
-    if way.table != NONE:
-        listed = changeovers[way.table + way.kinds * ways[previous].kind + way.kind]
+def setup(modes: Array, changeovers: Array, previous: int, following: int) -> float:
+    """Minutes between two modes on one machine."""
+    mode = modes[following]
+    minutes: float = mode.setup
+    if mode.table != NONE:
+        listed = changeovers[mode.table + mode.kinds * modes[previous].kind + mode.kind]
         if listed >= 0:
             minutes = listed
     return minutes
 
 
 @inlined
-def assign(ops: Array, jobs: Array, ways: Array, v: int, way: int) -> None:
-    """Give `v` the machine and times of `way`, without touching any queue."""
+def assign(ops: Array, jobs: Array, modes: Array, v: int, mode: int) -> None:
+    """Give `v` the machine and times of `mode`, without touching any queue."""
     op = ops[v]
-    op.way, op.machine = way, ways[way].machine
-    op.time, op.deadline = ways[way].time, ways[way].deadline
+    op.mode, op.machine = mode, modes[mode].machine
+    op.time, op.deadline = modes[mode].time, modes[mode].deadline
     op.duration, op.lead = op.time * jobs[op.job].size, op.time * jobs[op.job].moving
 
 
@@ -63,17 +63,17 @@ def resize(ops: Array, job: Array, size: float, moving: float) -> None:
 
 
 @inlined
-def join(ops: Array, ways: Array, changeovers: Array, a: int, b: int) -> None:
+def join(ops: Array, modes: Array, changeovers: Array, a: int, b: int) -> None:
     """Make `b` directly follow `a`."""
     ops[a].next, ops[b].prev = b, a
-    ops[b].setup = setup(ways, changeovers, ops[a].way, ops[b].way)
+    ops[b].setup = setup(modes, changeovers, ops[a].mode, ops[b].mode)
 
 
 @kernel
-def link(ops: Array, ways: Array, changeovers: Array, v: int, after: int) -> None:
+def link(ops: Array, modes: Array, changeovers: Array, v: int, after: int) -> None:
     """Put `v`, which is in no queue, directly behind `after`."""
-    join(ops, ways, changeovers, v, ops[after].next)
-    join(ops, ways, changeovers, after, v)
+    join(ops, modes, changeovers, v, ops[after].next)
+    join(ops, modes, changeovers, after, v)
 
 
 @kernel
@@ -145,23 +145,23 @@ def put_before(shop: Shop, early: int, late: int) -> bool:
 
 
 @kernel
-def relink(shop: Shop, v: int, way: int, after: int) -> None:
-    """Take `v` out of its queue and put it on `way` behind `after`."""
+def relink(shop: Shop, v: int, mode: int, after: int) -> None:
+    """Take `v` out of its queue and put it on `mode` behind `after`."""
     ops = shop.ops
-    join(ops, shop.ways, shop.changeovers, ops[v].prev, ops[v].next)
-    assign(ops, shop.jobs, shop.ways, v, way)
-    link(ops, shop.ways, shop.changeovers, v, after)
+    join(ops, shop.modes, shop.changeovers, ops[v].prev, ops[v].next)
+    assign(ops, shop.jobs, shop.modes, v, mode)
+    link(ops, shop.modes, shop.changeovers, v, after)
 
 
 @kernel
-def move(shop: Shop, v: int, way: int, after: int) -> bool:
+def move(shop: Shop, v: int, mode: int, after: int) -> bool:
     """`relink`, keeping the order valid; False, unchanged, where that would close a circle."""
     ops = shop.ops
-    old_way, old_after = ops[v].way, ops[v].prev
-    relink(shop, v, way, after)
+    old_mode, old_after = ops[v].mode, ops[v].prev
+    relink(shop, v, mode, after)
     if put_before(shop, after, v) and put_before(shop, v, ops[v].next):
         return True
-    relink(shop, v, old_way, old_after)
+    relink(shop, v, old_mode, old_after)
     return False
 
 
@@ -171,7 +171,7 @@ def remove_job(shop: Shop, j: int) -> None:
     ops, order, job = shop.ops, shop.order, shop.jobs[j]
     kept = shop.state[0].placed
     for v in range(job.first, job.end):
-        join(ops, shop.ways, shop.changeovers, ops[v].prev, ops[v].next)
+        join(ops, shop.modes, shop.changeovers, ops[v].prev, ops[v].next)
         kept = min(kept, ops[v].position)
     for position in range(kept, shop.state[0].placed):
         v = order[position]
@@ -189,7 +189,7 @@ def save(shop: Shop, slots: Array) -> None:
     placed = shop.state[0].placed
     for position in range(placed):
         v, slot = shop.order[position], slots[position]
-        slot.op, slot.way, slot.size = v, shop.ops[v].way, shop.jobs[shop.ops[v].job].size
+        slot.op, slot.mode, slot.size = v, shop.ops[v].mode, shop.jobs[shop.ops[v].job].size
     slots[placed].op = NONE
     shop.state[0].work += placed // 4
 
@@ -207,8 +207,8 @@ def restore(shop: Shop, slots: Array) -> None:
         v, size = slots[placed].op, slots[placed].size
         job = shop.jobs[ops[v].job]
         job.present, job.size, job.moving = 1, size, min(size, job.transfer_batch)
-        assign(ops, shop.jobs, shop.ways, v, slots[placed].way)
-        link(ops, shop.ways, shop.changeovers, v, ops[ops[v].machine].prev)
+        assign(ops, shop.jobs, shop.modes, v, slots[placed].mode)
+        link(ops, shop.modes, shop.changeovers, v, ops[ops[v].machine].prev)
         shop.order[placed], ops[v].position = v, placed
         placed += 1
     shop.state[0].placed = placed

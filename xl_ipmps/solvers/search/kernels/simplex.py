@@ -87,7 +87,7 @@ def add_row(lp: Lp, low: float, high: float) -> int:
                 lp.state[0].work += 1 + len(target) // 32
     variable = lp.variables[v]
     variable.value, variable.low, variable.high = value, low, high
-    variable.place, variable.path, variable.path_end, variable.void = r, 0, 0, 0
+    variable.place, variable.path, variable.path_end, variable.stale = r, 0, 0, 0
     lp.state[0].rows += 1
     lp.state[0].work += len(target) // 4
     return v

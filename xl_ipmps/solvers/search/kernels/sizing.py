@@ -1,4 +1,4 @@
-"""The best sizes for fixed machine orders, by an LP whose rows are paths through the schedule.
+"""The best sizes for fixed sequences, by an LP whose rows are paths through the schedule.
 
 A schedule fits when no path ends late, and a path's length is linear in the sizes. Only paths that
 are found too long become rows, and rows outlive changes that leave their path intact.
@@ -18,7 +18,7 @@ from xl_ipmps.solvers.search.kernels.simplex import (
     set_bounds,
 )
 
-# A path is stored last op first, each as 4 * its way + how the path reaches it.
+# A path is stored last op first, each as 4 * its mode + how the path reaches it.
 BY_QUEUE, BY_FULL_BATCH, BY_WHOLE_BATCH, BY_RELEASE = 0, 1, 2, 3
 _LATE = 3e-7
 _EMPTY = 1e-6
@@ -60,15 +60,15 @@ def still_holds(shop: Shop, lp: Lp, v: int) -> bool:
     """Whether the path behind row `v` still exists, with at least the length it had."""
     ops, begin, end = shop.ops, lp.variables[v].path, lp.variables[v].path_end
     for k in range(begin, end):
-        way, reached = lp.paths[k] // 4, lp.paths[k] % 4
-        op = ops[shop.ways[way].op]
+        mode, reached = lp.paths[k] // 4, lp.paths[k] % 4
+        op = ops[shop.modes[mode].op]
         job = shop.jobs[op.job]
-        if not job.present or op.way != way:
+        if not job.present or op.mode != mode:
             return False
         if reached == BY_QUEUE:
-            before = shop.ways[lp.paths[k + 1] // 4].op if k + 1 < end else op.machine
+            before = shop.modes[lp.paths[k + 1] // 4].op if k + 1 < end else op.machine
             if before != op.prev and (
-                shop.ways[way].table != NONE or ops[before].position > op.position
+                shop.modes[mode].table != NONE or ops[before].position > op.position
             ):
                 return False
         elif reached != BY_RELEASE and (reached == BY_FULL_BATCH) != (job.full == 1):
@@ -85,23 +85,23 @@ def is_full(shop: Shop, j: int) -> bool:
 
 
 @kernel
-def loosen_void_rows(lp: Lp, minutes: float) -> int:
+def loosen_stale_rows(lp: Lp, minutes: float) -> int:
     """Give way on each binding row whose path is gone, and return how many there are.
 
     Letting go at once would send the sizes far off, and many rows would be needed to get back.
     """
-    void = 0
+    stale = 0
     for c in range(len(lp.row)):
         variable = lp.variables[lp.nonbasic[c]]
-        if lp.nonbasic[c] >= lp.state[0].fixed and variable.void:
+        if lp.nonbasic[c] >= lp.state[0].fixed and variable.stale:
             set_bounds(lp, lp.nonbasic[c], -NEVER, variable.high + minutes)
-            void += 1
-    return void
+            stale += 1
+    return stale
 
 
 @kernel
 def align(shop: Shop, lp: Lp) -> None:
-    """Bring the LP up to date with the schedule: bounds, forms of lag, and rows that are void."""
+    """Bring the LP up to date with the schedule: bounds, forms of lag, and rows that are stale."""
     for j in range(len(shop.jobs)):
         if shop.jobs[j].present:
             shop.jobs[j].full = is_full(shop, j)
@@ -111,8 +111,8 @@ def align(shop: Shop, lp: Lp) -> None:
     for c in range(len(lp.row)):
         v = lp.nonbasic[c]
         if v >= lp.state[0].fixed and not still_holds(shop, lp, v):
-            lp.variables[v].void, lp.variables[v].path_end = 1, lp.variables[v].path
-    loosen_void_rows(lp, lp.state[0].give)
+            lp.variables[v].stale, lp.variables[v].path_end = 1, lp.variables[v].path
+    loosen_stale_rows(lp, lp.state[0].give)
     for r in range(lp.state[0].rows):
         v = lp.basic[r]
         if v >= lp.state[0].fixed and not still_holds(shop, lp, v):
@@ -147,7 +147,7 @@ def add_path(shop: Shop, lp: Lp, v: int) -> None:
         else:
             room -= op.release
         if stored < len(lp.paths):
-            lp.paths[stored] = 4 * op.way + reached
+            lp.paths[stored] = 4 * op.mode + reached
         v, stored = u, stored + 1
     row[len(shop.jobs)], row[len(shop.jobs) + 1] = -1.0, -1.0
     added = lp.variables[add_row(lp, -NEVER, room)]
@@ -233,7 +233,7 @@ def converge(shop: Shop, lp: Lp, cutoff: float, loads: bool, paths: bool) -> boo
             return False
         if not (loads and add_overloads(shop, lp)) and not (paths and add_late_paths(shop, lp)):
             give *= 3
-            if loads or not loosen_void_rows(lp, give):
+            if loads or not loosen_stale_rows(lp, give):
                 return True
     return False
 
@@ -244,7 +244,10 @@ def bridges(shop: Shop, j: int) -> bool:
     ops = shop.ops
     for v in range(shop.jobs[j].first, shop.jobs[j].end):
         before, beyond = ops[ops[v].prev], ops[ops[v].next]
-        if setup(shop.ways, shop.changeovers, before.way, beyond.way) > ops[v].setup + beyond.setup:
+        if (
+            setup(shop.modes, shop.changeovers, before.mode, beyond.mode)
+            > ops[v].setup + beyond.setup
+        ):
             return True
     return False
 

@@ -1,11 +1,11 @@
-"""Tabu search on the machine orders, for fixed sizes, to cut the largest lateness.
+"""Tabu search on the sequences, for fixed sizes, to cut the largest lateness.
 
 Moves shift one op inside a block of a critical path, or to another machine. Each is priced from
 heads and tails without being made.
 """
 
+from xl_ipmps.solvers.chance import below, uniform
 from xl_ipmps.solvers.compiling import inlined, kernel
-from xl_ipmps.solvers.search.kernels.chance import below, uniform
 from xl_ipmps.solvers.search.kernels.records import NEVER, NONE, Array, Shop, Tabu
 from xl_ipmps.solvers.search.kernels.schedule import (
     assign,
@@ -65,21 +65,21 @@ def price_shift(shop: Shop, tabu: Tabu, source: int, target: int, record: float)
 
     A tabu move that would not beat `record` costs so much that it is only the last resort.
     """
-    ops, path, ways, state = shop.ops, tabu.path, shop.ways, shop.state[0]
+    ops, path, modes, state = shop.ops, tabu.path, shop.modes, shop.state[0]
     v, early, late = path[source], max(source, target), min(source, target)
     before, beyond = ops[ops[path[early]].prev], ops[ops[path[late]].next]
-    free, way, worst, forbidden = before.head + before.duration, before.way, -NEVER, False
+    free, mode, worst, forbidden = before.head + before.duration, before.mode, -NEVER, False
     for k in range(early, late - 1, -1):
         u = v if k == target else path[k - 1 if source > target else k + 1]
         op = ops[u]
-        head = max(op.ready, free + setup(ways, shop.changeovers, way, op.way))
-        worst, free, way = max(worst, head + op.rest), head + op.duration, op.way
+        head = max(op.ready, free + setup(modes, shop.changeovers, mode, op.mode))
+        worst, free, mode = max(worst, head + op.rest), head + op.duration, op.mode
         if u != v:
             if op.job == ops[v].job and early - late > 1:
                 return NEVER
             key = arc(tabu.expiry, u, v) if source > target else arc(tabu.expiry, v, u)
             forbidden |= tabu.expiry[key] > state.clock
-    worst = max(worst, free + setup(ways, shop.changeovers, way, beyond.way) + beyond.tail)
+    worst = max(worst, free + setup(modes, shop.changeovers, mode, beyond.mode) + beyond.tail)
     state.work += early - late + 1
     if forbidden and worst >= record:
         return NEVER * uniform(shop.state)
@@ -93,7 +93,7 @@ def list_shifts(shop: Shop, tabu: Tabu, late: int, early: int, count: int, recor
     With changeovers the inside of a block matters too, so each op also tries a random place.
     """
     path = tabu.path
-    inside = shop.ways[shop.ops[path[late]].way].table != NONE and early - late > 2
+    inside = shop.modes[shop.ops[path[late]].mode].table != NONE and early - late > 2
     for k in range(late, early + 1):
         for kind in range(5 if inside else 4):
             end = late + below(shop.state, early - late + 1) if kind == 4 else late
@@ -103,7 +103,7 @@ def list_shifts(shop: Shop, tabu: Tabu, late: int, early: int, count: int, recor
             if source != target and not repeated and count < len(tabu.moves):
                 listed = tabu.moves[count]
                 listed.lateness = price_shift(shop, tabu, source, target, record)
-                listed.op, listed.way = path[source], shop.ops[path[source]].way
+                listed.op, listed.mode = path[source], shop.ops[path[source]].mode
                 listed.after = path[target] if source > target else shop.ops[path[target]].prev
                 count += 1
     return count
@@ -112,22 +112,22 @@ def list_shifts(shop: Shop, tabu: Tabu, late: int, early: int, count: int, recor
 @kernel
 def list_transfers(shop: Shop, tabu: Tabu, v: int, count: int, record: float) -> int:
     """Add, for each other machine that `v` may use, the move to its best gap."""
-    ops, ways, op = shop.ops, shop.ways, shop.ops[v]
-    own, before, beyond = op.way, ops[op.prev], ops[op.next]
+    ops, modes, op = shop.ops, shop.modes, shop.ops[v]
+    own, before, beyond = op.mode, ops[op.prev], ops[op.next]
     closed = before.head + before.duration + beyond.tail
-    closed += setup(ways, shop.changeovers, before.way, beyond.way)
-    for way in range(op.ways, op.ways_end):
-        if way == own or count == len(tabu.moves):
+    closed += setup(modes, shop.changeovers, before.mode, beyond.mode)
+    for mode in range(op.modes, op.modes_end):
+        if mode == own or count == len(tabu.moves):
             continue
-        assign(ops, shop.jobs, ways, v, way)
+        assign(ops, shop.jobs, modes, v, mode)
         ready, rest = route_head(ops, shop.links, v), route_tail(ops, shop.links, v)
         listed, after = tabu.moves[count], op.machine
-        listed.lateness, listed.op, listed.way = NEVER, v, way
+        listed.lateness, listed.op, listed.mode = NEVER, v, mode
         while True:
             a, b = ops[after], ops[ops[after].next]
-            head = max(ready, a.head + a.duration + setup(ways, shop.changeovers, a.way, way))
+            head = max(ready, a.head + a.duration + setup(modes, shop.changeovers, a.mode, mode))
             late = head + max(
-                rest, op.duration + setup(ways, shop.changeovers, way, b.way) + b.tail
+                rest, op.duration + setup(modes, shop.changeovers, mode, b.mode) + b.tail
             )
             if late < listed.lateness:
                 listed.lateness, listed.after = late, after
@@ -140,7 +140,7 @@ def list_transfers(shop: Shop, tabu: Tabu, v: int, count: int, record: float) ->
         if recent and listed.lateness >= record:
             listed.lateness = NEVER * uniform(shop.state)
         count += 1
-    assign(ops, shop.jobs, ways, v, own)
+    assign(ops, shop.jobs, modes, v, own)
     return count
 
 
@@ -155,14 +155,14 @@ def list_moves(shop: Shop, tabu: Tabu, lateness: float, record: float) -> int:
             if k > late:
                 count = list_shifts(shop, tabu, late, k, count, record)
             late = k + 1
-        if ops[path[k]].ways_end - ops[path[k]].ways > 1:
+        if ops[path[k]].modes_end - ops[path[k]].modes > 1:
             count = list_transfers(shop, tabu, path[k], count, record)
     return count
 
 
 @kernel
 def forbid_return(shop: Shop, tabu: Tabu, v: int, old_next: int, until: int) -> None:
-    """Make tabu the orders that `v` has just left by moving from in front of `old_next`."""
+    """Make tabu the sequences that `v` has just left by moving from in front of `old_next`."""
     ops, op = shop.ops, shop.ops[v]
     if op.machine != ops[old_next].machine:
         tabu.expiry[arc(tabu.expiry, v, ops[old_next].machine)] = until
@@ -197,7 +197,7 @@ def make_best_move(shop: Shop, tabu: Tabu, count: int, tenure: int) -> float:
         high = max(
             ops[v].position, ops[chosen.after if chosen.after < state.anchors else v].position
         )
-        if move(shop, v, chosen.way, chosen.after):
+        if move(shop, v, chosen.mode, chosen.after):
             forbid_return(shop, tabu, v, old_next, state.clock + tenure + below(shop.state, tenure))
             update_tails(ops, shop.links, shop.order, high + 1)
             state.work += 30 + state.placed + high - low

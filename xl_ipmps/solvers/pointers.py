@@ -66,6 +66,9 @@ def _member(context: Any, builder: Any, rows: Rows, pointer: Any, name: str) -> 
 
 
 def _item(context: Any, builder: Any, rows: Rows, values: Any) -> Any:
+    if context.enable_boundscheck:  # NUMBA_BOUNDSCHECK=1
+        length = _member(context, builder, rows, values[0], "nitems")
+        cgutils.do_boundscheck(context, builder, values[1], length)
     return builder.gep(_member(context, builder, rows, values[0], "data"), [values[1]])
 
 
@@ -75,7 +78,11 @@ def _get(context: Any, builder: Any, signature: Any, values: Any) -> Any:
 
 
 def _set(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    builder.store(values[2], _item(context, builder, signature.args[0], values))
+    item, kind = _item(context, builder, signature.args[0], values), signature.args[2]
+    if isinstance(kind, types.Record):
+        cgutils.raw_memmove(builder, item, values[2], values[1].type(1), kind.size, align=8)
+    else:
+        builder.store(values[2], item)
     return context.get_dummy_value()
 
 

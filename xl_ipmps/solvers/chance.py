@@ -1,13 +1,14 @@
-"""Seeded random numbers that live in the shop, so that threads do not affect them."""
+"""Seeded random numbers that live in a walk's own `state`, so that threads do not affect them."""
+
+from typing import Any
 
 import numpy as np
 
 from xl_ipmps.solvers.compiling import kernel
-from xl_ipmps.solvers.search.kernels.records import Array
 
 
 @kernel
-def uniform(state: Array) -> float:
+def uniform(state: Any) -> float:
     """A number in (0, 1), from Marsaglia's xorshift generator."""
     bits = state[0].random
     bits ^= bits << np.uint64(13)
@@ -18,13 +19,13 @@ def uniform(state: Array) -> float:
 
 
 @kernel
-def below(state: Array, limit: int) -> int:
+def below(state: Any, limit: int) -> int:
     """A whole number from 0 up to, but without, `limit`."""
     return int(uniform(state) * limit)
 
 
 @kernel
-def spread(state: Array, low: float, high: float) -> float:
+def spread(state: Any, low: float, high: float) -> float:
     """A number between `low` and `high`, as likely in one order of magnitude as in another."""
     scaled: float = low * (high / low) ** uniform(state)
     return scaled

@@ -1,0 +1,82 @@
+"""The first plan and the first bounds, which need no compiled code."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from xl_ipmps.scheduling.solution import Solution
+from xl_ipmps.solvers import bounds, construction
+from xl_ipmps.solvers.decisions import Decisions
+from xl_ipmps.solvers.quick import carried_over
+from xl_ipmps.solvers.request import Request, Start
+from xl_ipmps.solvers.run import Run
+from xl_ipmps.solvers.timing import solution_from
+
+
+class Opening(NamedTuple):
+    """The conventional `mix`, the `last` plan carried over, and `starts` that may break limits."""
+
+    mix: Sequence[float]
+    last: Solution | None
+    starts: list[Solution]
+
+
+def open_run(run: Run, request: Request) -> Opening:
+    """Put in a plan and a bound at once, whatever the limits."""
+    with run.paused():  # loading is no part of solving
+        from xl_ipmps.solvers.conventional import conventional_mix
+        from xl_ipmps.solvers.repair import shrunk
+
+    instance, repeatable = run.instance, request.work_limit is not None
+    seconds = run.remaining() if repeatable else min(1.0, run.remaining() / 50)
+    mix = conventional_mix(run.problem, seconds, node_limit=20 if repeatable else None)
+    run.conventional_bound = mix.bound
+    run.tighten(mix.bound)
+    last, starts = None, []
+    if request.formulation == "corrected":
+        last = carry_over(run, request.start)
+        if last and not run.offer(last) and (cut := shrunk(instance, last)):
+            run.offer(cut)
+        over = _after(math.inf if repeatable else max(0.1, run.remaining() / 25))
+        starts.append(construction.cut_to_fit(instance, mix.sizes, over))
+        if any(line.importance for line in instance.shop.lines):
+            starts.append(construction.best_dispatched(instance, over))
+        if any(line.most > line.least for line in instance.shop.lines) and not over():
+            starts.append(construction.filled(instance, construction.dispatched(instance), over))
+        run.offer(construction.best_of(instance, starts))
+    run.opened = True
+    if run.problem.orders or not run.problem.priced:
+        bounds.raise_lower(run)
+    return Opening(mix.sizes, last, [*filter(None, [last]), *starts])
+
+
+def improve_without_kernels(run: Run, opening: Opening, seconds: float) -> None:
+    """Dispatch a mix, and give its sequences their best sizes by an LP; and so on by turns."""
+    from xl_ipmps.solvers.repair import resized
+
+    instance, over = run.instance, _after(seconds)
+    sizes, rules = opening.mix, construction.RULES_FOR_A_MIX
+    for turn in range(8 * len(rules)):
+        if over() or run.over():
+            return
+        solution = construction.dispatched(instance, sizes, rules[turn % len(rules)])
+        if found := resized(instance, solution, seconds / 4, node_limit=1):
+            run.offer(found)
+        best = run.solution.sizes if run.solution else sizes
+        sizes = [round((own + wanted) / 2) for own, wanted in zip(best, opening.mix, strict=True)]
+
+
+def carry_over(run: Run, start: Start | None) -> Solution | None:
+    """An earlier plan, as far as the plant still allows it."""
+    if not isinstance(start, Decisions):
+        return construction.carried_over(run.instance, start) if start else None
+    kept = carried_over(run.problem, start)
+    return solution_from(run.problem, kept) if kept else None
+
+
+def _after(seconds: float) -> Callable[[], bool]:
+    end = time.monotonic() + seconds
+    return lambda: time.monotonic() > end
