@@ -96,8 +96,8 @@ class StepProgress(StepOfBatch):
 class Pin(StepOfBatch):
     """Fixes the step's `resource`, the `start` of its run, or both.
 
-    While any has the `source` Frozen, batches that are neither begun nor pinned stay out of the
-    frozen hours.
+    While any has the `source` Frozen, steps that are not running, pinned or needed by those
+    stay out of the frozen hours.
     """
 
     start: Moment | None = None

@@ -75,11 +75,23 @@ class Jobs:
             op.feeders, op.consumers = len(links), len(links) + len(before)
             links += before + beyond
             op.links_end = len(links)
+        if self._thaw > self._now:
+            self._keep_out_of_frozen_hours(consumers)
         for line in shop.lines:
             line.sinks = len(links)
             for job in shop.jobs[line.jobs : line.jobs_end]:
                 links += [v for v in range(job.ops, job.ops_end) if not consumers[v]]
             line.sinks_end = len(links)
+
+    def _keep_out_of_frozen_hours(self, consumers: Sequence[Sequence[int]]) -> None:
+        """Only what is running or pinned, and what that needs, may start in them."""
+        needed = [False] * len(self._shop.ops)
+        for v, op in reversed(list(enumerate(self._shop.ops))):
+            needed[v] = (
+                bool(op.running) or op.latest < NEVER or any(needed[u] for u in consumers[v])
+            )
+            if not (needed[v] or op.stock):  # a pin would have kept the stock from it
+                op.release = max(op.release, self._thaw)
 
     def _part(
         self, batch: Batch, item: Product, used_in: Path, names: tuple[str, ...], units: float
@@ -115,8 +127,7 @@ class Jobs:
         order, sold = batch.order, batch.product
         op = Op(len(self._shop.jobs), transfer_batch=float(item.transfer_batch))
         release = order.release if order else sold.release
-        earliest = self._now if batch.fixed else self._thaw
-        op.release = max(earliest, self._axis.of(release)) if release else earliest
+        op.release = max(self._now, self._axis.of(release)) if release else self._now
         if order:
             op.waives, op.transfer_batch = 1, NEVER if item.whole_orders else op.transfer_batch
         elif sold.due is not None:

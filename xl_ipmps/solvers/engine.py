@@ -91,8 +91,8 @@ def better_of(problem: Problem, plan: Plan, earlier: Start) -> Plan:
         return plan
     if (best.lateness, -best.profit) >= (plan.lateness, -plan.profit):
         return plan
-    kept = ("bound", "conventional_bound", "lateness_bound", "stop_reason", "seconds")
-    return verified(problem, replace(best, **{name: getattr(plan, name) for name in kept}))
+    proved = ("bound", "conventional_bound", "lateness_bound", "stop_reason", "seconds")
+    return verified(problem, replace(best, **{name: getattr(plan, name) for name in proved}))
 
 
 def _refuse_bad_options(request: Request, time_limit: float) -> None:
