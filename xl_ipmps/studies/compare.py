@@ -12,6 +12,7 @@ from xl_ipmps.plant.checker import verified
 from xl_ipmps.plant.errors import NoPlanError
 from xl_ipmps.plant.plan import Plan
 from xl_ipmps.plant.problem import Problem, Product
+from xl_ipmps.scheduling.features import Feature
 from xl_ipmps.solvers.conventional import conventional_mix
 from xl_ipmps.solvers.decisions import Decisions
 from xl_ipmps.solvers.timing import plan_of
@@ -23,6 +24,9 @@ from xl_ipmps.studies.options import Options
 from xl_ipmps.studies.overrun import least_late
 from xl_ipmps.studies.ranking import ranking
 from xl_ipmps.studies.runner import WIDE_GAP, Runner, Task
+from xl_ipmps.studies.support import refuse_unsupported
+
+SUPPORTS: frozenset[Feature] = frozenset()
 
 
 @overload
@@ -52,6 +56,7 @@ def compare_with(problem: Problem, integrated: Plan, **options: Unpack[Options])
 
 
 def _alone(problem: Problem, task: Task[Comparison], options: Options) -> Comparison:
+    refuse_unsupported("compare", problem, SUPPORTS)
     with Runner(problem.settings, options, solves=3) as runner:
         comparison = runner.one(task, 1.0, "Comparing")
         runner.caution(comparison.integrated)
@@ -64,6 +69,7 @@ def _size(problem: Problem) -> int:
 
 def _compared(problem: Problem, start: Plan | Decisions | None, effort: Effort) -> Comparison:
     """The conventional side gets more of the time than ours. Ours goes on from the better plan."""
+    refuse_unsupported("compare", problem, SUPPORTS)
     first = effort.solve(problem, start, 0.3)
     if first.gap > WIDE_GAP and not effort.spent():
         first = best_of(first, effort.solve(problem, first, 0.3))

@@ -9,12 +9,16 @@ from typing import Any, ClassVar, Unpack
 from xl_ipmps.plant.errors import Finding, InputError
 from xl_ipmps.plant.plan import JSON_FORMAT
 from xl_ipmps.plant.problem import Problem
+from xl_ipmps.scheduling.features import Feature
 from xl_ipmps.studies.carry import improved, with_bound
 from xl_ipmps.studies.options import Options
 from xl_ipmps.studies.runner import Runner
 from xl_ipmps.studies.safety import safe_plan
 from xl_ipmps.studies.simulation import Simulation, demand_spread, simulate, time_spread
+from xl_ipmps.studies.support import refuse_unsupported
 from xl_ipmps.studies.wording import figure, percent
+
+SUPPORTS: frozenset[Feature] = frozenset()
 
 SAMPLES = 10_000
 MOST_SAMPLES = 1_000_000
@@ -117,6 +121,7 @@ def risk(
     """Solve, and simulate the plan. `confidence` is a share; None takes the workbook's setting."""
     confidence = problem.settings.confidence if confidence is None else confidence
     _refuse_nonsense(confidence, samples)
+    refuse_unsupported("risk", problem, SUPPORTS)
     with Runner(problem.settings, options, solves=3 if confidence else 1) as runner:
         plan = runner.solve(problem, options.get("start"), 0.3 if confidence else 0.85, "Best plan")
         began = time.monotonic()

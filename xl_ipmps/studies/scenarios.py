@@ -11,12 +11,16 @@ from xl_ipmps.plant.errors import Finding, InputError, IpmpsError
 from xl_ipmps.plant.plan import JSON_FORMAT, Plan
 from xl_ipmps.plant.problem import Problem
 from xl_ipmps.plant.scenario import Scenario
+from xl_ipmps.scheduling.features import Feature
 from xl_ipmps.studies.carry import best_of, improved
 from xl_ipmps.studies.changes import changed
 from xl_ipmps.studies.options import Options
 from xl_ipmps.studies.runner import Runner
+from xl_ipmps.studies.support import refuse_unsupported
 from xl_ipmps.studies.warm import warm_solve
 from xl_ipmps.studies.wording import figure, listed, status_of
+
+SUPPORTS: frozenset[Feature] = frozenset()
 
 BASE = Scenario("Base plan", ())
 LEAST_SECONDS = 0.1
@@ -118,6 +122,7 @@ def scenarios(problem: Problem, **options: Unpack[Options]) -> Scenarios:
             "and rows such as: Weak month | demand | (empty, for all) | -20%."
         )
         raise InputError([Finding("There are no scenarios to solve.", remedy)])
+    refuse_unsupported("scenarios", problem, SUPPORTS)
     with Runner(problem.settings, options, solves=3) as runner:
         share = max(0.2, 1 / (len(problem.scenarios) + 1))
         base = runner.solve(problem, options.get("start"), share, "Base plan")

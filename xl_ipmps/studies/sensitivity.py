@@ -13,6 +13,7 @@ from typing import TypeVar, Unpack
 from xl_ipmps.plant.errors import Finding, InputError
 from xl_ipmps.plant.plan import Plan
 from xl_ipmps.plant.problem import Problem
+from xl_ipmps.scheduling.features import Feature
 from xl_ipmps.studies.carry import carried
 from xl_ipmps.studies.curves import Curve, Sensitivity
 from xl_ipmps.studies.effort import Effort, is_small
@@ -21,7 +22,10 @@ from xl_ipmps.studies.options import Options
 from xl_ipmps.studies.prices import cuts, plans_with_more, wanting
 from xl_ipmps.studies.probes import BASE, Probe, curves, levels
 from xl_ipmps.studies.runner import Runner
+from xl_ipmps.studies.support import refuse_unsupported
 from xl_ipmps.studies.warm import warm_solve
+
+SUPPORTS: frozenset[Feature] = frozenset()
 
 T = TypeVar("T")
 
@@ -41,6 +45,7 @@ def sensitivity(
     """
     if points is not None and points < 1:
         raise InputError([Finding(f"The number of points is {points}.", "Give 1 or more.")])
+    refuse_unsupported("sensitivity", problem, SUPPORTS)
     with Runner(problem.settings, options, solves=6) as runner:
         base = runner.solve(problem, options.get("start"), BASE_SHARE, "Base plan")
         sweep = _Sweep(problem, base, runner, math.inf if points is None else points)
