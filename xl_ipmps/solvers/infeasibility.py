@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import permutations
 
@@ -12,68 +12,54 @@ from xl_ipmps.plant.plan import Formulation
 from xl_ipmps.plant.problem import Problem
 from xl_ipmps.scheduling.features import Feature
 from xl_ipmps.scheduling.instance import instance_of
-from xl_ipmps.scheduling.linear import least_minutes
 from xl_ipmps.scheduling.records import FORBIDDEN, NEVER, NO_MACHINE, NONE, SLACK, Op
-from xl_ipmps.scheduling.timing import minutes_for, setup_after
+from xl_ipmps.scheduling.timing import setup_after
 from xl_ipmps.solvers.limits import limits_of
 from xl_ipmps.solvers.linear.highs import solve
 from xl_ipmps.solvers.loads import Loads, available_minutes, held, supply_of
+from xl_ipmps.solvers.required import Required, listed
 
 SUPPORTS = frozenset(Feature)
-_NAMES_SHOWN = 8
 _CAUSES_SHOWN = 3
-
-Needs = dict[str, dict[int, float]]
-"""The least that each line needs, by the name of the resource or the material."""
 
 
 def explain(problem: Problem, proved: bool, formulation: Formulation = "corrected") -> str:
     """The message for a solve that ended without a plan; `proved` says that there is none."""
-    needed = _Required(problem)
-    if causes := needed.causes():
+    found = _Causes(problem)
+    if causes := found.causes():
         if len(causes) > _CAUSES_SHOWN:
             causes[_CAUSES_SHOWN:] = [f"Further shortfalls: {len(causes) - _CAUSES_SHOWN}."]
-        return f"The {needed.kinds} cannot be met. {' '.join(causes)} {needed.remedy()}"
+        return f"The {found.work.kinds} cannot be met. {' '.join(causes)} {found.remedy()}"
     # Making nothing is always a corrected plan, so only the published model fails without minimums.
-    if formulation == "paper" or (proved and not needed.lines):
+    if formulation == "paper" or (proved and not found.work.lines):
         return (
             f"{'There is no plan' if proved else 'No plan was found in time'} under the published "
             "model, in which even a product that is not made must pass a full transfer batch "
-            f"through its route. {needed.tightest()}Use the corrected formulation, lower "
+            f"through its route. {found.tightest()}Use the corrected formulation, lower "
             "a Transfer batch or a Minimum, or allow more time."
         )
-    work = needed.named(needed.lines, "minimums") or "the minimums"
-    hints = needed.forbidden() + needed.tightest()
+    work = found.work.named(found.work.lines, "minimums") or "the minimums"
+    hints = found.forbidden() + found.tightest()
     if proved:
         return (
             f"{work[0].upper()}{work[1:]} cannot be met. There are enough minutes for the work, "
             "but no sequence fits it in, because steps wait for each other and for set-ups. "
-            f"{hints}{needed.remedy()}"
+            f"{hints}{found.remedy()}"
         )
     return (
         f"No plan that meets {work} was found in time, though there may be one. {hints}"
-        f"{needed.remedy('raise the time limit')}"
+        f"{found.remedy('raise the time limit')}"
     )
 
 
-class _Required:
-    """The firm orders and the minimums, with the least `minutes` and `materials` that they need."""
+class _Causes:
+    """Looks for what is at fault, and collects what would help."""
 
     def __init__(self, problem: Problem) -> None:
         self._problem, self._instance = problem, instance_of(problem)
         self._shop, self._limits = self._instance.shop, limits_of(self._instance)
-        self.lines = [n for n, line in enumerate(self._shop.lines) if line.least]
-        orders = {bool(self._instance.sales[n].order) for n in self.lines} or {False}
-        self.kinds = " and ".join("firm orders" if o else "minimums" for o in sorted(orders)[::-1])
-        self._remedies = {
-            "set an order's Firm to no" if order else "lower a Minimum": None for order in orders
-        }
-        self._ops: dict[int, Op] = {}
-        self._minutes: Needs = defaultdict(dict)
-        self._materials: Needs = defaultdict(dict)
-        self._material = {take.queue: name for name, take in self._instance.materials.items()}
-        for n in self.lines:
-            self._add_line(n)
+        self.work = Required(self._instance)
+        self._remedies: dict[str, None] = {}
 
     def causes(self) -> list[str]:
         """Those of the first kind that has any."""
@@ -89,49 +75,14 @@ class _Required:
 
     def remedy(self, *first: str) -> str:
         """A sentence on what to do about the causes that have been found."""
-        steps = [*first, *self._remedies]
-        if len(self._remedies) == len(self.kinds.split(" and ")):
-            steps.append("allow more time")
+        steps = [*first, *["set an order's Firm to no"] * ("orders" in self.work.kinds)]
+        steps += ["lower a Minimum"] * ("minimums" in self.work.kinds)
+        steps += self._remedies or ["allow more time"]
         text = f"{', '.join(steps[:-1])}, or {steps[-1]}."
         return text[0].upper() + text[1:]
 
-    def _add_line(self, n: int) -> None:
-        """What every route needs. Steps with alternatives need no one resource."""
-        line, limits = self._shop.lines[n], self._limits
-        jobs = [j for j in range(line.jobs, line.jobs_end) if self._shop.jobs[j].batch == 1]
-        if limits.batches(line) > 1 and self._instance.sales[n].fixed:
-            return  # its batches differ in what is left to do
-        routes = [self._needs_of(limits.sized(j, line.least), limits.batches(line)) for j in jobs]
-        for kind, needs in enumerate((self._minutes, self._materials)):
-            for name in routes[0][kind] if routes else ():
-                if least := min(route[kind].get(name, 0.0) for route in routes):
-                    needs[name][n] = least
-
-    def _needs_of(self, ops: Mapping[int, Op], batches: int) -> tuple[dict[str, float], ...]:
-        minutes: dict[str, float] = defaultdict(float)
-        materials: dict[str, float] = defaultdict(float)
-        for v, op in ops.items():
-            if op.parent != NONE and not self._instance.complete:
-                continue
-            self._ops[v] = op
-            for take in self._shop.takes[op.takes : op.takes_end]:
-                materials[self._material[take.queue]] += take.per * op.left
-            options = [self._held(op, m, batches) for m in self._limits.alike(op)]
-            for name in options[0]:
-                minutes[name] += min(option.get(name, 0.0) for option in options)
-        return minutes, materials
-
-    def _held(self, op: Op, m: int, batches: int) -> dict[str, float]:
-        mode, setup = self._shop.modes[m], self._limits.least_setup(op, m)
-        once, each = least_minutes(mode)
-        run = once + each * op.left if batches > 1 else minutes_for(mode, op.left, op.left)
-        minutes: dict[str, float] = defaultdict(float)
-        for name, setup_only in held(self._instance, m):
-            minutes[name] += setup if setup_only else setup + run
-        return minutes
-
     def _above_demand(self) -> Iterator[str]:
-        for n in self.lines:
+        for n in self.work.lines:
             line, sale = self._shop.lines[n], self._instance.sales[n]
             item, least = sale.product, int(line.least) + sale.from_stock
             if not sale.order and item.demand is not None and least > item.demand:
@@ -142,7 +93,7 @@ class _Required:
                 )
 
     def _short_materials(self) -> Iterator[str]:
-        for name, needs in self._materials.items():
+        for name, needs in self.work.materials.items():
             needed, supply = sum(needs.values()), supply_of(self._instance, name)
             if needed > supply + SLACK:
                 self._remedies["add Stock or a receipt"] = None
@@ -150,16 +101,17 @@ class _Required:
                 yield (
                     f"Stock and receipts give {_number(supply)} of {name}"
                     f"{' by the Horizon' * late}, but it takes {_number(needed)} to make "
-                    f"{self._largest_first(needs)}."
+                    f"{self.work.largest_first(needs)}."
                 )
 
     def _overloads(self) -> Iterator[str]:
-        for resource in sorted(self._minutes, key=lambda name: -self._share(name)):
-            needs, available = self._minutes[resource], available_minutes(self._problem, resource)
+        for resource in sorted(self.work.minutes, key=lambda name: -self.work.share(name)):
+            needs = self.work.minutes[resource]
+            available = available_minutes(self._problem, resource)
             if sum(needs.values()) > available + SLACK:
                 yield (
                     f"{resource} has {_number(available)} minutes{self._within(resource)}, but "
-                    f"needs {_number(sum(needs.values()))} for {self._largest_first(needs)}."
+                    f"needs {_number(sum(needs.values()))} for {self.work.largest_first(needs)}."
                 )
 
     def _limit(self, resource: str) -> str:
@@ -173,18 +125,18 @@ class _Required:
 
     def _within(self, resource: str) -> str:
         limit = self._limit(resource)
-        if limit == "Capacity" and self.kinds == "minimums" and self._problem.until is None:
+        if limit == "Capacity" and self.work.kinds == "minimums" and self._problem.until is None:
             return ""
         return f" within {'the' if limit == 'Horizon' else 'its'} {limit}"
 
     def _too_slow(self) -> Iterator[str]:
         """Lines that do not fit even with the plant to themselves."""
-        for n in self.lines if self._instance.complete else ():
+        for n in self.work.lines if self._instance.complete else ():
             line, sale = self._shop.lines[n], self._instance.sales[n]
             if line.jobs == line.jobs_end or not line.least:
                 continue
             if never := self._never_made(line.jobs, line.jobs_end):
-                yield f"{never}, so {self.named([n], 'minimum')} can never be made."
+                yield f"{never}, so {self.work.named([n], 'minimum')} can never be made."
                 continue
             if (most := self._limits.most(line)) >= line.least:
                 continue
@@ -225,7 +177,7 @@ class _Required:
             if timeline.weekly:
                 return ""
         names = list(dict.fromkeys(name for name, _ in held(self._instance, op.modes)))
-        return _listed(names) + (" are never open together" if names[1:] else " is never open")
+        return listed(names) + (" are never open together" if names[1:] else " is never open")
 
     def _place(self, v: int) -> str:
         """The step, where it is done, and the limit that it cannot keep."""
@@ -233,10 +185,10 @@ class _Required:
         modes = range(op.modes, op.modes_end)
         resources = list(dict.fromkeys(instance.machines.places[m].resource for m in modes))
         place = f"step {task.step}{f' of {task.product}' * bool(task.used_in)}"
-        place += f" on {_listed(resources, 'or')}"
+        place += f" on {listed(resources, 'or')}"
         if op.takes < op.takes_end:
             takes = self._shop.takes[op.takes : op.takes_end]
-            place += f", which takes {_listed(self._material[take.queue] for take in takes)},"
+            place += f", which takes {listed(self.work.material[take.queue] for take in takes)},"
         if op.latest < NEVER:
             return f"{place} at its pinned Start"
         hours = self._problem.hours
@@ -261,7 +213,7 @@ class _Required:
         if time >= NEVER:
             return "any time"
         moment = self._problem.hours.at(axis.clock(time, ending=True))
-        if moment and self.kinds != "minimums":
+        if moment and self.work.kinds != "minimums":
             return f"{moment:%Y-%m-%d %H:%M}"
         return f"minute {_number(axis.minute(time))}"
 
@@ -275,16 +227,16 @@ class _Required:
                 for v, work in loads.work.items()
                 if work.keys() <= set(short)
             )
-            names = _listed(self._instance.sales[n].name for n in lines or self.lines)
+            names = listed(self._instance.sales[n].name for n in lines or self.work.lines)
             yield (
-                f"The minutes of {_listed(short)}{self._within(short[0])} are too few for {names}, "
+                f"The minutes of {listed(short)}{self._within(short[0])} are too few for {names}, "
                 "however the steps are shared among alternatives."
             )
 
     def _crowded_dates(self) -> Iterator[str]:
         """For each resource, the first Due of a minimum that the work due by then would overrun."""
         shop = self._shop
-        for resource, minutes in self._minutes.items():
+        for resource, minutes in self.work.minutes.items():
             dues = {n: shop.ops[shop.jobs[shop.lines[n].jobs].ops].deadline for n in minutes}
             needed, total = {}, 0.0
             for n in sorted(dues, key=dues.__getitem__):
@@ -293,7 +245,7 @@ class _Required:
                 if total > (room + SLACK) * self._problem.resource[resource].count:
                     yield (
                         f"{resource} needs {_number(total)} minutes for "
-                        f"{self._largest_first(needed)}, all due by {self._when(dues[n])}."
+                        f"{self.work.largest_first(needed)}, all due by {self._when(dues[n])}."
                     )
                     break
 
@@ -301,7 +253,7 @@ class _Required:
         """A sentence on the forbidden changeovers within the work, with a space after it."""
         instance, shop = self._instance, self._shop
         users: dict[str, dict[str, Op]] = defaultdict(dict)
-        for v, op in self._ops.items():
+        for v, op in self.work.ops.items():
             for m in self._limits.alike(op):
                 if shop.modes[m].table != NONE and shop.modes[m].queue != NO_MACHINE:
                     resource = instance.machines.places[m].resource
@@ -314,37 +266,22 @@ class _Required:
         ]
         if pairs:
             self._remedies["allow a changeover"] = None
-        return f"Changeovers are Forbidden {_listed(pairs)}. " if pairs else ""
+        return f"Changeovers are Forbidden {listed(pairs)}. " if pairs else ""
 
     def tightest(self) -> str:
         """A sentence on the resource that the work loads most, with a space after it."""
-        resource = max(self._minutes, key=self._share, default=None)
-        if resource is None or not self._share(resource):
+        resource = max(self.work.minutes, key=self.work.share, default=None)
+        if resource is None or not self.work.share(resource):
             places = self._instance.machines.places
-            modes = (m for op in self._ops.values() for m in self._limits.alike(op))
-            resources = _listed(dict.fromkeys(places[m].resource for m in modes))
+            modes = (m for op in self.work.ops.values() for m in self._limits.alike(op))
+            resources = listed(dict.fromkeys(places[m].resource for m in modes))
             return resources and f"They compete for {resources}. "
-        needs, available = self._minutes[resource], available_minutes(self._problem, resource)
+        needs, available = self.work.minutes[resource], available_minutes(self._problem, resource)
         return (
             f"The tightest resource is {resource}: it needs {_number(sum(needs.values()))} "
             f"of its {_number(available)} minutes{self._within(resource)} for "
-            f"{self._largest_first(needs)}. "
+            f"{self.work.largest_first(needs)}. "
         )
-
-    def _share(self, resource: str) -> float:
-        available = available_minutes(self._problem, resource)
-        return sum(self._minutes[resource].values()) / (available + SLACK)
-
-    def _largest_first(self, needs: Mapping[int, float]) -> str:
-        return self.named(sorted(needs, key=lambda n: -needs[n]))
-
-    def named(self, lines: Iterable[int], minimum: str = "") -> str:
-        """Such as "orders 1 and 2 and the minimum of Bed"."""
-        sales = [self._instance.sales[n] for n in lines]
-        orders, products = ([s.name for s in sales if bool(s.order) == o] for o in (True, False))
-        minimum = minimum or f"minimum{'s' * (len(products) > 1)}"
-        parts = [f"order{'s' * (len(orders) > 1)} {_listed(orders)}"] * bool(orders)
-        return " and ".join(parts + [f"the {minimum} of {_listed(products)}"] * bool(products))
 
 
 def _short_resources(loads: Loads) -> list[str]:
@@ -363,12 +300,5 @@ def _short_resources(loads: Loads) -> list[str]:
     return [resource for resource, row in rows.items() if outcome.prices[row] > 1e-9]
 
 
-def _listed(names: Iterable[str], last: str = "and") -> str:
-    shown = list(names)
-    if len(shown) > _NAMES_SHOWN + 1:
-        shown[_NAMES_SHOWN:] = [f"{len(shown) - _NAMES_SHOWN:,} more"]
-    return f"{', '.join(shown[:-1])} {last} {shown[-1]}" if len(shown) > 1 else "".join(shown)
-
-
 def _number(minutes: float) -> str:
-    return f"{minutes:,.6f}".rstrip("0").rstrip(".")
+    return f"{minutes:,.{2 if minutes >= 100 else 6}f}".rstrip("0").rstrip(".")

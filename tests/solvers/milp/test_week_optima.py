@@ -66,6 +66,24 @@ def test_minutes_late_count_the_nights_of_one_calendar(first):
     assert_agrees(problem, warm=first % 100)
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_loads_and_parts_of_a_free_size_agree_with_brute_force(seed):
+    problem = random_week(seed, ["loads", "alternatives", *["sub_assemblies"] * (seed % 2)])
+    bill = tuple(replace(row, quantity=1.5) for row in problem.bill)
+    assert_agrees(replace(problem, bill=bill), warm=False)
+
+
+def test_demand_that_is_begun_need_not_go_back_to_its_first_step():
+    """The saw has made 3 and has no minutes left, or enough for its set-up and 2 more."""
+    done = StepProgress(product="A", step=10, done=3)
+    item = product("A", 5, 9, ("Saw", 10, 4), ("Drill", 2, 1))
+    plans = [
+        engine.solve(plant({"Saw": saw, "Drill": 99}, item, progress=(done,)), method="milp")
+        for saw in (3, 24)
+    ]
+    assert [(plan.status, plan.profit) for plan in plans] == [("optimal", 15), ("optimal", 25)]
+
+
 def listed(*families):
     with (WEEKS / "optima.csv").open(encoding="utf-8") as file:
         return [row for row in csv.DictReader(file) if row["case"].rpartition("-")[0] in families]
@@ -111,9 +129,9 @@ def test_sequences_are_not_copied_where_orders_are_due():
         (random_week(1, ["holidays", "move_time"]), {"method": "milp"}, "Move time across closed"),
         (random_week(1, ["orders"]), {"formulation": "paper"}, "paper .* cannot model orders"),
         (
-            plant(99, product("Pot", 1, 9, step(1, ("Kiln", 0, 0, None, 0, 30, 4)))),
+            plant(99, product("Pot", 1, 9000, step(1, ("Kiln", 0, 0, None, 0, 30, 4)))),
             {"method": "milp"},
-            "loads in batches whose size is free, such as those of Pot",
+            "loads in a batch with over 1,000 possible sizes, as Pot has",
         ),
     ],
 )

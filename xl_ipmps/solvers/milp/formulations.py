@@ -38,7 +38,8 @@ SUPPORTS = frozenset(
         Feature.PINS,
     }
 )
-"""Clock time only under one calendar and with no Move time, and loads only for a given size."""
+"""Clock time only under one calendar and with no Move time."""
+_MOST_SIZES = 1000
 _PAPER_SUPPORTS = frozenset({Feature.INSTANT_STEPS})
 
 
@@ -83,10 +84,10 @@ def _lacking(problem: Problem) -> list[str]:
         return ["Move time across closed hours"]
     for op in shop.ops if any(mode.load_size for mode in shop.modes) else ():
         line = shop.lines[number := shop.jobs[op.job].line]
-        given = shop.jobs[line.jobs_end - 1].batch == 1 and max(line.least, line.lot) >= line.most
-        if not given and any(mode.load_size for mode in shop.modes[op.modes : op.modes_end]):
+        sizes = line.most / (line.lot if shop.jobs[line.jobs_end - 1].batch == 1 else 1)
+        if sizes > _MOST_SIZES and any(m.load_size for m in shop.modes[op.modes : op.modes_end]):
             name = instance.sales[number].name
-            return [f"loads in batches whose size is free, such as those of {name}"]
+            return [f"loads in a batch with over {_MOST_SIZES:,} possible sizes, as {name} has"]
     return []
 
 

@@ -100,6 +100,16 @@ class Layout:
                 batches[self.shop.jobs[j].batch].append(j)
         return batches
 
+    def possible_sizes(self, j: int) -> range:
+        """Those that job `j` may have if it is made."""
+        line, (smallest, largest) = self.shop.lines[self.shop.jobs[j].line], self.sizes[j]
+        stride = int(line.lot) if self.limits.batches(line) == 1 else 1
+        return range(-(-int(smallest) // stride) * stride, int(largest) + 1, stride)
+
+    def in_loads(self, node: Node) -> bool:
+        """Whether the node may work in loads."""
+        return any(self.shop.modes[m].load_size for m in node.windows)
+
     def interchangeable(self, number: int) -> bool:
         """Whether the batches of a line differ only in their numbers."""
         return not self.instance.sales[number].fixed

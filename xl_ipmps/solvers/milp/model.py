@@ -11,7 +11,7 @@ from pyomo.repn.standard_repn import generate_standard_repn
 from xl_ipmps.plant.plan import Formulation
 from xl_ipmps.plant.problem import Problem
 from xl_ipmps.solvers.linear.program import Program, Terms
-from xl_ipmps.solvers.milp import machines, objectives, quantities, routes, supplies
+from xl_ipmps.solvers.milp import loads, machines, objectives, quantities, routes, supplies
 from xl_ipmps.solvers.milp.dominance import leaders
 from xl_ipmps.solvers.milp.layout import Layout
 from xl_ipmps.solvers.milp.variables import Linear, Variables
@@ -27,10 +27,12 @@ FAMILIES: dict[Formulation, tuple[Family, ...]] = {
         quantities.units_left,
         quantities.one_mode,
         quantities.moving_batch,
+        loads.whole_loads,
         quantities.twins_in_order,
         routes.release,
         quantities.batches_in_order,
         routes.precedence,
+        loads.load_lags,
         routes.capacity,
         machines.either_order,
         machines.running_first,

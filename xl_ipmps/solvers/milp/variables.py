@@ -10,7 +10,6 @@ from pyomo.core import Any as AnyIndex
 from pyomo.core import ConcreteModel, Integers, Reals, Var, quicksum
 
 from xl_ipmps.scheduling.linear import ALL
-from xl_ipmps.scheduling.timing import minutes_for
 from xl_ipmps.solvers.milp.layout import Layout, Node
 
 Linear: TypeAlias = Any
@@ -44,6 +43,7 @@ class Variables:
         self.left: dict[Node, Amount] = {}
         self.on: dict[Node, dict[int, Linear]] = {}
         self.units: dict[tuple[Node, float], dict[int, Linear]] = {}
+        self.loads: dict[tuple[Node, int], Linear] = {}
         self.start: dict[Node, Linear] = {}
         self.setup: dict[Node, dict[int, Linear]] = defaultdict(dict)
         self.sets_up: dict[Node, dict[int, Linear]] = defaultdict(dict)
@@ -72,10 +72,9 @@ class Variables:
 
     def run(self, node: Node, m: int) -> Linear:
         """The minutes that the node runs in mode `m`."""
-        mode, left = self.shop.modes[m], node.op.left
-        if mode.load_size:
-            return minutes_for(mode, left, left) * self.on[node][m]
-        return mode.time * self.units[node, ALL][m]
+        mode = self.shop.modes[m]
+        minutes = mode.time * self.units[node, ALL][m]
+        return minutes + mode.load_time * self.loads[node, m] if mode.load_size else minutes
 
     def minutes(self, node: Node, units: float = ALL) -> Linear:
         """t Q, or the minutes of the first so many `units`, such as t B."""
