@@ -125,6 +125,7 @@ def pyomo_model(
     """The MILP as a Pyomo ConcreteModel, whose objective is `net_profit`.
 
     Where orders can be late, it has a variable `lateness`, which is at most `max_lateness`.
+    With no prices, it minimises that if it is not limited, and otherwise the finish.
     Raises InputError, naming the feature, for a plant that the MILP cannot model.
     """
     from xl_ipmps.solvers.milp import files

@@ -43,11 +43,12 @@ def _export(arguments: Namespace) -> int:
     model = files.pyomo_model(reading.problem, arguments.formulation, arguments.max_lateness)
     disk.save(path, files.text_of(model, kind), path.read_bytes() if path.exists() else None)
     say(f"Wrote {path}: {model.nvariables():,} variables and {model.nconstraints():,} constraints.")
-    if hasattr(model, "lateness") and arguments.max_lateness is None:
+    if not reading.problem.priced:
+        measure = "lateness" if hasattr(model, "least_lateness") else "finish"
+        say(f"The plant has no prices, so the file minimises its {measure}.")
+    elif hasattr(model, "lateness") and arguments.max_lateness is None:
         say(
             "A plan first makes the variable lateness least. This file leaves it free, so its "
             "optimum may earn more: limit it with --max-lateness."
         )
-    if not reading.problem.priced:
-        say("The plant has no prices, so its profit is fixed. Minimise finish(all) instead.")
     return 0

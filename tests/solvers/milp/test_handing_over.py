@@ -11,7 +11,7 @@ import pytest
 import xl_ipmps
 from tests.support.commands import csv_plant, run
 from tests.support.plants import plant, product
-from xl_ipmps.solvers.milp import solving
+from xl_ipmps.solvers.milp import files, solving
 
 WEEKS = Path(__file__).parents[2] / "cases" / "weeks"
 PROGRAMS = {"glpk": "glpsol", "cbc": "cbc"}
@@ -93,6 +93,19 @@ def test_what_cannot_be_exported_writes_nothing(tmp_path, case, name, flags, wor
     outcome = run("export", WEEKS / case, tmp_path / name, *flags)
     assert (outcome.code, list(tmp_path.iterdir())) == (2, [])
     assert words in outcome.err
+
+
+def test_with_no_prices_the_file_minimises_lateness_and_then_the_finish(tmp_path):
+    """Cot first is 1 minute late and ends at 13. Bed first ends at 12, with Cot 9 late."""
+    items = (
+        product("Bed", 0, 0, ("Saw", 1), ("Mill", 9)),
+        product("Cot", 0, 0, ("Saw", 2), ("Mill", 2)),
+    )
+    orders = xl_ipmps.Order("1", "Bed", 1), xl_ipmps.Order("2", "Cot", 1, due=3)
+    for limit, expected in (None, 1), (1, 13), (9, 12):
+        model = xl_ipmps.pyomo_model(plant(99, *items, orders=orders), max_lateness=limit)
+        (tmp_path / "book.mps").write_bytes(files.text_of(model, "mps"))
+        assert optimum_of(tmp_path / "book.mps") == pytest.approx(expected)
 
 
 def test_python_gets_a_model_that_pyomo_can_change_and_solve():

@@ -8,7 +8,7 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-from pyomo.core import Constraint, Var
+from pyomo.core import Constraint, Objective, Var
 from pyomo.repn import plugins
 
 from xl_ipmps.plant.errors import Finding, InputError
@@ -44,6 +44,13 @@ def pyomo_model(
     if any(v.shop.lines[number].importance for number in v.late):
         model.lateness = Var(bounds=(0, max_lateness))
         model.lateness_rule = Constraint(expr=model.lateness == objectives.lateness(v))
+    if not problem.priced:
+        first = hasattr(model, "lateness") and max_lateness is None
+        model.net_profit.deactivate()
+        name, measure = (
+            ("least_lateness", model.lateness) if first else ("earliest_finish", v.finish)
+        )
+        model.add_component(name, Objective(expr=measure))
     return model
 
 

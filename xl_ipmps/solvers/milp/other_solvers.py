@@ -44,7 +44,8 @@ def solve_with(name: str, model: Model, objective: Linear, seconds: float) -> Ou
     pyomo.net_profit.deactivate()
     pyomo.del_component("goal")
     pyomo.goal = Objective(expr=-objective)
-    limit = {"timelimit": max(1, math.floor(seconds))} if seconds < _LONGEST else {}
+    # Its plan must be back, through files, before the solve's own time is up.
+    limit = {"timelimit": max(1, math.floor(0.9 * seconds - 1))} if seconds < _LONGEST else {}
     solver = interface(name)
     for family, option in _NO_GAP.items():
         if family in name:
