@@ -258,3 +258,9 @@ def test_a_long_order_book_is_drawn_wide_with_a_row_for_each_order():
     assert texts(sheet).count("159") == 2
     assert texts(sheet).count("SO-59") == 3
     assert sheet.page.pages_wide > 1
+
+
+def test_the_scale_names_the_time_at_which_a_long_break_ends():
+    calendar = Calendar(at(1), shifts=((420, 720), (1290, 1440)))
+    ticks = time_axis(one_saw(900, (1,), calendar=calendar)[0], []).ticks
+    assert "21:30" in [tick.label for tick in ticks]

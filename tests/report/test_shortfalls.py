@@ -85,3 +85,8 @@ def test_why_a_quote_is_declined(quote, words):
     assert (
         Shortfalls(*listed_plan(replace(problem, orders=orders), {"A": 8})).declined("Q") == words
     )
+
+
+def test_a_crew_that_leaves_early_is_named_in_place_of_its_machine():
+    peg = Product("Peg", 5, 0, 9, chain(Alternative("Saw", 10, also_needs=("Crew",))))
+    assert "Crew closes at minute 35" in said(plant({"Saw": 100, "Crew": 35}, peg), {"Peg": 3})[0]

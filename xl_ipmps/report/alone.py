@@ -82,12 +82,13 @@ def _place_soonest(shop: Shop, v: int) -> None:
 def _fault(instance: Instance, v: int) -> Obstacle | None:
     shop, op, names = instance.shop, instance.shop.ops[v], instance.machines.names
     mode = shop.modes[op.mode]
-    crews = (need.taken for need in shop.needs[mode.needs : mode.needs_end] if need.taken > 0)
+    crews = [need.taken for need in shop.needs[mode.needs : mode.needs_end] if need.taken > 0]
     for q in (mode.queue, *crews):
         if shop.queues[q].total > shop.queues[q].limit + SLACK:
             return Obstacle("budget", names[q].resource)
     if op.fault <= 0:
         return None
     end = instance.axis.minute(op.end) if op.end < NEVER / 2 else NEVER
-    resource = instance.machines.places[op.mode].resource
+    held = [instance.machines.places[op.mode], *(names[q] for q in crews)]
+    resource = min(held, key=lambda machine: instance.problem.hours.deadline(*machine)).resource
     return Obstacle("due" if op.end > op.deadline + SLACK else "deadline", resource, end)

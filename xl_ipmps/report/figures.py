@@ -81,6 +81,8 @@ def _on_time(plan: Plan) -> Figure:
 
 def _lateness(plan: Plan) -> Figure:
     note = "importance × minutes late"
+    if plan.late_cost and not plan.lateness:
+        note = "late orders pay a Late cost"
     if plan.priced and plan.lateness > plan.lateness_bound:
         note = f"no plan has less than {theme.amount(round(plan.lateness_bound))}"
     return Figure("Lateness (min)", plan.lateness, theme.WHOLE, note, "IPMPS_Lateness")

@@ -126,7 +126,7 @@ class Shortfalls:
             return self._too_little(*lacking)
         if found := obstacle(self._instance, line, short.for_demand + line.lot):
             return " ".join([self._limit(found, short), *self._helps(short)])
-        return self._crowded(line, product)
+        return self._crowded(line, short)
 
     def _lacking(self, line: Line, units: float) -> tuple[str, float] | None:
         """A material of which too little is left for `units` more, and what they would take."""
@@ -163,7 +163,7 @@ class Shortfalls:
             due = wording.when(problem, short.product.due or 0.0)
             return f"It is due {due}{ending.replace('leave it', f'leave {name}')}."
         closes = problem.hours.plant.worked(problem.hours.deadline(name))
-        if closes == math.inf:
+        if closes >= found.end:
             return f"No more fits on {name}."
         return f"{name} closes {wording.when(problem, closes)}{ending}."
 
@@ -204,18 +204,22 @@ class Shortfalls:
             needed.append(min(ways, key=_utilisation))
         return max(needed, key=_utilisation, default=None)
 
-    def _crowded(self, line: Line, product: Product) -> str:
-        busiest = self._busiest(line)
+    def _crowded(self, line: Line, short: Sales) -> str:
+        product, busiest = short.product, self._busiest(line)
         users = self._users[busiest.resource.name] if busiest else Counter()
         rivals = [name for name, _ in users.most_common(3) if name != product.name][:2]
-        if busiest is None or (not rivals and len(self._plan.operations) <= len(product.steps)):
-            return "More would fit: solve for longer." if self._plan.gap else "No more fits."
+        if all(o.made_for == product.name and not o.order for o in self._plan.operations):
+            return "More would fit: solve for longer." if self._plan.gap else "No more would pay."
+        if busiest is None:
+            return "Other work comes first."
         busy = f"{busiest.resource.name} is busy {busiest.utilisation:.0%} of the time"
         busy += f", also with {' and '.join(rivals)}" if rivals else ""
         if busiest.utilisation >= _FULL:
             return f"{busy}."
-        split = " Batches would let it use several gaps." * (product.batches == 1)
-        return f"Its steps find no longer gap between other work: {busy}.{split}"
+        split = " Batches would let it use several gaps." * (
+            product.batches == 1 <= short.for_demand
+        )
+        return f"Its steps find no gap for more between other work: {busy}.{split}"
 
 
 def _utilisation(load: Load | None) -> float:

@@ -178,7 +178,7 @@ def _day_begins(problem: Problem, minute: float) -> float:
 
 
 def _clock_ticks(hours: Hours, axis: Axis, edges: Sequence[float]) -> Iterator[Tick]:
-    """Each day's opening time, and the round clock times at which the plant is at work."""
+    """When the plant opens, each day or after a long break, and round times while it works."""
     least = _CLOCK_LABEL_PIXELS * axis.minutes / axis.pixels
     step = next((minutes for minutes in _CLOCK_MINUTES if minutes >= least), None)
     for start, closing in pairwise(edges):
@@ -188,7 +188,11 @@ def _clock_ticks(hours: Hours, axis: Axis, edges: Sequence[float]) -> Iterator[T
             continue
         yield Tick(axis.nearest(start), f"{opening:%H:%M}")
         base = hours.clock(opening.replace(minute=0, second=0))
-        for clock in (base + minutes for minutes in range(step, 1500, step)):
+        closed = hours.plant.gaps(base, base + DAY)
+        reopenings = {end for begin, end in closed if end - begin >= step}
+        for clock in sorted(
+            reopenings.union(base + minutes for minutes in range(step, 1500, step))
+        ):
             minute = hours.plant.worked(clock)
             if start < minute < closing and (moment := hours.moment(minute)) == hours.at(clock):
                 yield Tick(axis.nearest(minute), f"{moment:%H:%M}")
