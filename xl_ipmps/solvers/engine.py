@@ -43,6 +43,7 @@ def solve(
     should_stop: Callable[[], bool] | None = None,
     workers: int | None = None,
     solver: str | None = None,
+    warm: bool = False,
 ) -> Plan:
     """The best checked plan that can be found within the limits.
 
@@ -50,7 +51,8 @@ def solve(
     A `work_limit` replaces the workbook's time limit, so that a seed gives the same plan on every
     run. `start` is a plan to improve on, and may be that of a changed plant. Both callbacks run
     on the caller's thread. Ctrl+C and `should_stop` end the solve with the best plan so far.
-    Naming a `solver` of Pyomo's chooses the MILP as the method.
+    Naming a `solver` of Pyomo's chooses the MILP as the method. A `warm` solve spends its time
+    on improving `start`, and little or none on bounds and on ties between equal plans.
     """
     if time_limit is None:
         time_limit = math.inf if work_limit is not None else problem.settings.time_limit
@@ -64,6 +66,7 @@ def solve(
         workers=min(8, os.cpu_count() or 1) if workers is None else workers,
         patient=patient,
         solver=solver,
+        warm=warm,
     )
     _refuse_bad_options(request, time_limit)
     run = Run(problem, time_limit, (problem.settings.seed or 0) if seed is None else seed)

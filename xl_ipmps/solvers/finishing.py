@@ -23,6 +23,8 @@ _TIMINGS = 12_000
 
 def finish_early(run: Run, request: Request) -> None:
     """By whichever searches are compiled, since a second wait would not be worth it."""
+    if request.warm:
+        return
     ops, repeatable = len(run.instance.shop.ops), request.work_limit is not None
     seconds = 0.1 + (ops**2 / 3000 if request.patient else ops / 100)
     with run.breaking_ties(), run.limited(math.inf if repeatable else seconds):
@@ -38,7 +40,7 @@ def finish_early(run: Run, request: Request) -> None:
 
 def finish_by_milp(run: Run, request: Request) -> None:
     """For a plant that the MILP has proved, and that must not wait for compiled code."""
-    if run.best and run.proved:
+    if run.best and run.proved and not request.warm:
         with run.breaking_ties():
             bounds.raise_lower(run)
             if not run.earliest:

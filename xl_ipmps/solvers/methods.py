@@ -13,7 +13,7 @@ from xl_ipmps.solvers import bounds, finishing, listing, milp, search
 from xl_ipmps.solvers.decisions import Decisions
 from xl_ipmps.solvers.milp import solve_milp
 from xl_ipmps.solvers.milp.size import pairs
-from xl_ipmps.solvers.opening import Opening, improve_without_kernels, open_run
+from xl_ipmps.solvers.opening import Opening, improve_without_kernels, open_run, open_warm
 from xl_ipmps.solvers.request import Request
 from xl_ipmps.solvers.run import Run
 
@@ -43,11 +43,14 @@ def carry_out(run: Run, request: Request) -> None:
         milp.check_milp(run.problem, request.formulation)
         with run.paused():
             milp.check_solver(request.solver)
-    opening = open_run(run, request)
+    warm = open_warm(run, request)
+    opening = warm or open_run(run, request)
     if request.method == "milp" or request.formulation == "paper":
         solve_milp(run, request.formulation, node_limit=request.work_limit, solver=request.solver)
         if request.formulation == "corrected":
             finishing.finish_by_milp(run, request)
+    elif warm:
+        search.search(run, warm.mix, warm.last, request.work_limit, request.workers)
     elif search.supports(run.problem) and run.problem.priced:
         _mix(run, request, opening)
     elif last := _to_stay_near(run, request):

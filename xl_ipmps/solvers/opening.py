@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from xl_ipmps.scheduling.solution import Solution
-from xl_ipmps.solvers import bounds, construction
+from xl_ipmps.solvers import bounds, construction, search
 from xl_ipmps.solvers.decisions import Decisions
 from xl_ipmps.solvers.quick import carried_over
 from xl_ipmps.solvers.request import Request, Start
@@ -51,6 +51,38 @@ def open_run(run: Run, request: Request) -> Opening:
     if run.problem.orders or not run.problem.priced:
         bounds.raise_lower(run)
     return Opening(mix.sizes, last, [*filter(None, [last]), *starts])
+
+
+def open_warm(run: Run, request: Request) -> Opening | None:
+    """Give the sequences of a mix's start their best sizes; None where that leaves no plan.
+
+    Hundreds of short solves cannot each afford a plan from nothing. This is done whatever the
+    clock says, so that a busy computer gives a study fewer points and not wrong ones.
+    """
+    wanted = request.warm and request.start and request.formulation == "corrected"
+    if not (wanted and search.supports(run.problem) and run.problem.priced):
+        return None
+    with run.paused():
+        from xl_ipmps.solvers.conventional import conventional_mix
+        from xl_ipmps.solvers.repair import resized
+
+    last = construction.carried_over(run.instance, request.start or ())
+    if request.method == "milp":
+        nodes = None if request.work_limit is None else 500
+        found = resized(run.instance, last, max(1.0, run.remaining() / 5), nodes)
+    elif search.is_ready():  # its first step is an LP of its own, far quicker than `resized`
+        search.prepare(run)
+        search.search(first := Run(run.problem, seed=run.seed), last.sizes, last, work_limit=1)
+        found = first.solution
+    else:
+        return None
+    if found is None or not run.offer(found):
+        return None
+    mix = conventional_mix(run.problem, 0.0)
+    run.conventional_bound = mix.bound
+    run.tighten(mix.bound)
+    run.opened = True
+    return Opening(mix.sizes, found, [found])
 
 
 def improve_without_kernels(run: Run, opening: Opening, seconds: float) -> None:

@@ -16,7 +16,10 @@ Start = Sequence[Operation] | Decisions
 
 @dataclass(frozen=True)
 class Request:
-    """It is `patient` if the caller has set a limit, which is then used in full."""
+    """It is `patient` if the caller has set a limit, which is then used in full.
+
+    A `warm` one is one of many short solves that go on from `start`: see `opening.open_warm`.
+    """
 
     method: Method
     formulation: Formulation
@@ -25,3 +28,4 @@ class Request:
     workers: int
     patient: bool = True
     solver: str | None = None
+    warm: bool = False
