@@ -10,6 +10,7 @@ from xl_ipmps.plant.calendar import Period
 MONDAY = datetime(2027, 3, 1)
 NEW = ["Format", 2]
 DATED = settings(NEW, ["Start date", MONDAY])
+LASTING = "Resource", "Start", "Duration (h)"
 TWINS = with_column(RESOURCES, "Count", 2)
 PATTERNS = [["Pattern", "Hours"], ["Early", "6-14"], ["Late", "14-22"], ["Weekend", "Sat-Sun 8-12"]]
 
@@ -171,6 +172,9 @@ def test_a_capacity_may_be_unlimited():
     ("sheets", "place", "message"),
     [
         (saw("8-16", Settings=settings(NEW)), "Resources!C2", "Add the setting Start date"),
+        ({"Settings": settings(NEW, ["Shifts", "8-16"])}, "Settings!B3", "Start date is not"),
+        (periods(["Saw", at(2), None], header=LASTING), "Downtime!C2", "Duration is empty"),
+        (periods(["Saw", at(2), 0], header=LASTING), "Downtime!C2", "Make it end after From"),
         (saw("Sat 8-12", "Mon-Fri"), "Resources!C2", "never open"),
         (saw(None, "none"), "Resources!D2", "never open"),
         (saw("Erly", Shifts=PATTERNS), "Resources!C2", '"early"'),
@@ -182,6 +186,7 @@ def test_a_capacity_may_be_unlimited():
         (periods(["Saw", "soon", at(2)]), "Downtime!B2", '"soon"'),
         (periods(["Sow", at(2), at(2)]), "Downtime!A2", 'Did you mean "Saw"'),
         (periods(["Saw 2", at(2), at(2)]), "Downtime!A2", 'the Count of "Saw" is 1'),
+        (periods(["Saw 0", at(2), at(2)]), "Downtime!A2", 'the Count of "Saw" is 1'),
         (periods(["Saw", "8:00", "9:00"]), "Downtime!B2", "a clock time with no date"),
         (periods(["Saw", at(2, 8), 900], Settings=settings(NEW)), "Downtime!B2", "Start date"),
         (periods(["Saw", at(1), datetime(2099, 12, 31)]), "Downtime!A2", "never open"),
@@ -213,6 +218,12 @@ def test_a_date_may_have_a_column_of_its_own():
     rows = ["Saw", at(2), "22:00", "06:00"], ["Drill", at(3), None, None]
     found = read(**periods(*rows, header=("Machine", "Date", "Start", "End"))).problem.downtime
     assert found == (Period("Saw", at(2, 22), at(3, 6)), Period("Drill", at(3), at(4)))
+
+
+def test_a_duration_may_take_the_place_of_the_end():
+    rows = ["Saw", at(2, 8), 2.5], ["Drill", at(2), "2 days"], ["Paint", 60, 1]
+    found = [(p.begin, p.end) for p in read(**periods(*rows, header=LASTING)).problem.downtime]
+    assert found == [(at(2, 8), at(2, 10.5)), (at(2), at(4)), (60, 120)]
 
 
 def test_downtime_of_one_machine_or_of_all():

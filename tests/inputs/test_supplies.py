@@ -135,6 +135,11 @@ CIRCLE = [*BILL, ["Frame", "Shelf", 1], ["Shelf", "Leg", 1], ["Leg", "Frame", 1]
             '"Frame" takes "Shelf" takes "Leg" takes "Frame"',
         ),
         (supplied([*BILL, ["Shelf", "Shelf", 1]]), "Bill of materials!B5", '"Shelf" takes "Shelf"'),
+        (
+            supplied([*BILL, ["Frame", "Kit", 1e9], ["Kit", "Oak", 1e9]]),
+            "Bill of materials!C5",
+            "takes more than",
+        ),
         (supplied(with_cell(BILL, "C2", -1)), "Bill of materials!C2", "negative"),
         (supplied(with_cell(BILL, "C2", None)), "Bill of materials!C2", "is empty"),
         (supplied(with_cell(BILL, "B2", None)), "Bill of materials!B2", "is empty"),
@@ -245,7 +250,7 @@ def test_beside_materials_a_plain_name_is_a_machine_with_a_warning():
 def test_in_an_older_workbook_doubt_is_a_warning():
     reading = read(**solver_sheet("Flour", Settings=None))
     assert "Flour" in reading.problem.resource
-    assert "read as a machine" in said(reading.warnings)
+    assert "read as minutes" in said(reading.warnings)
 
 
 @pytest.mark.parametrize("name", ["Crane (5 t)", "Oven (2)", "Steel saw", "Press (old)"])

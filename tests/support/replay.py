@@ -91,6 +91,8 @@ def _run(rules, placed):
     if _differ(end, placed.end):
         yield f"{task} ends at {end}, not {placed.end}"
     setting = rules.hours.together(*placed.machines, *placed.setters)
+    if placed.setup and not holds_machine(way):
+        yield f"{task} has a set-up, but no machine"
     if _differ(setting.worked(placed.start) - setting.worked(placed.begin), placed.setup):
         yield f"{task} has not the open minutes of its set-up"
     if (

@@ -300,6 +300,7 @@ BEGIN = Field(
 END = Field(
     "To", "time", "end, until, finish, end time, end date, to date, date to, to time, work to"
 )
+DURATION = Field("Duration", "time", "length, downtime", "time")
 MACHINE = Field("Which", "count", "which machine, which one")
 DATE = Field(
     "Date",
@@ -528,7 +529,7 @@ DOWNTIME = Kind(
     "Downtime",
     "Optional. When a resource is closed: maintenance, a breakdown, leave.",
     "maintenance, planned downtime, planned maintenance, outages, breakdowns, absences",
-    needs=((RESOURCE,), (BEGIN, DATE), (END, DATE)),
+    needs=((RESOURCE,), (BEGIN, DATE), (END, DATE, DURATION)),
     shown=_PERIOD,
     most_rows=limits.MOST_PERIODS,
     by_name=True,

@@ -44,7 +44,7 @@ def read_calendar(entries: Entries, conventions: Conventions) -> None:
         log.note(starts[0].cell, _described(calendar))
     for setting in () if starts else names.LISTS:
         for entry in entries.of(setting)[:1]:
-            log.warn(
+            (log.ask if setting is names.SHIFTS and is_sound else log.warn)(
                 entry.cell,
                 f"{setting.title} is set but Start date is not, so the plan has no dates.",
                 "Add the setting Start date to see dates and clock times.",

@@ -12,6 +12,7 @@ from itertools import pairwise
 
 from xl_ipmps.inputs.layout import vocabulary as v
 from xl_ipmps.inputs.layout.table import Table, sound
+from xl_ipmps.inputs.limits import LARGEST_NUMBER
 from xl_ipmps.inputs.tables.conventions import Conventions
 from xl_ipmps.inputs.tables.names import Names, name_column, open_names
 from xl_ipmps.inputs.tables.quantities import Units, read_quantities
@@ -40,6 +41,7 @@ def read_bill(problem: Problem, table: Table, units: Units, conventions: Convent
     table.refuse_if_over(len(table.rows))
     rows = _rows(table, problem, units, conventions)
     order = _from_the_bottom(table, rows)
+    _check_sizes(table, rows, order)
     _check_names(table, problem, rows, units)
     if table.log.errors:
         return problem
@@ -156,6 +158,19 @@ def _from_the_bottom(table: Table, rows: Mapping[int, Component]) -> list[str]:
     why = f"which closes a circle: {' takes '.join(names)}"
     table.fault(closing, v.COMPONENT, why, "Nothing can be part of itself: correct one of these.")
     return []
+
+
+def _check_sizes(table: Table, rows: Mapping[int, Component], order: Sequence[str]) -> None:
+    """Quantities multiply from level to level."""
+    level = {name: n for n, name in enumerate(order)}
+    most: dict[str, float] = {}
+    for row in sorted(rows, key=lambda row: level[rows[row].product]) if order else ():
+        part = rows[row]
+        if (size := part.quantity * most.get(part.component, 1.0)) > LARGEST_NUMBER:
+            why = f"so that one unit takes more than {LARGEST_NUMBER:,.0f} of something in it"
+            table.fault(row, v.AMOUNT, why, "Correct it, or count that in larger units.")
+            return
+        most[part.product] = max(size, most.get(part.product, 1.0))
 
 
 def _check_names(

@@ -18,15 +18,18 @@ from xl_ipmps.inputs.tables import amounts
 from xl_ipmps.inputs.tables.conventions import Conventions
 from xl_ipmps.inputs.tables.moments import dated
 from xl_ipmps.inputs.tables.names import Names, name_column
+from xl_ipmps.inputs.tables.times import minutes
 from xl_ipmps.inputs.values import dates
+from xl_ipmps.inputs.values.durations import WorkingTime
 from xl_ipmps.inputs.values.text import as_text, name_key, quoted
-from xl_ipmps.plant.calendar import Moment, Period
+from xl_ipmps.plant.calendar import DAY, Moment, Period
 from xl_ipmps.plant.problem import Problem, Resource
 
 _EVERY = frozenset({"all", "all resources", "all machines", "plant", "*"})
 _ONE_MACHINE = re.compile(r"(.+?)[ #(/]+(\d{1,4})\)?")
 _REMEDY = "Enter a date and a clock time, such as 2027-03-15 14:00."
 _MOST_EXTRA_DAYS = 366
+_LONGEST = 100 * 365 * DAY
 
 
 def read_hours(tables: Tables, resources: Sequence[Resource], conventions: Conventions) -> Problem:
@@ -77,7 +80,8 @@ def _machines(
             found[row] = [(name, unit) for name in plant.resource]
         elif (name := names.require(value, table.cell(row, column), table.log)) in plant.resource:
             found[row] = [(str(name), unit)]
-            if unit is not None and not 0 < unit <= (count := plant.resource[str(name)].count):
+            count = plant.resource[str(name)].count
+            if unit is not None and not 0 < unit <= count:
                 why = f"but the Count of {quoted(str(name))} is {count}"
                 field = v.MACHINE if row in units else v.RESOURCE
                 table.fault(row, field, why, "Name one of its machines, or raise its Count.")
@@ -89,10 +93,12 @@ def _spans(
 ) -> dict[int, tuple[Moment, Moment]]:
     days = dated(table, v.DATE, conventions)
     begins, ends = (_edges(table, field, conventions) for field in (v.BEGIN, v.END))
+    on_the_clock = replace(conventions, working=WorkingTime(DAY, 7 * DAY))
+    lengths = {} if table.column(v.END) else minutes(table, v.DURATION, on_the_clock)
     found = {}
     for row in table.rows:
         day, begin, end = days.get(row), begins.get(row), ends.get(row)
-        if isinstance(day, datetime) and end is None and begin is None:
+        if isinstance(day, datetime) and end is None and begin is None and row not in lengths:
             begin = end = day
         elif isinstance(day, datetime) and isinstance(begin, timedelta):
             begin += datetime.combine(day, time())
@@ -103,6 +109,8 @@ def _spans(
             end += timedelta(days=end < begin and isinstance(day, datetime))  # overnight
         elif isinstance(end, datetime) and _is_whole_day(table, row, begin, end):
             end += timedelta(days=1)
+        if row in lengths and isinstance(begin, datetime | float | int):
+            end = _after(begin, lengths[row])
         if any(isinstance(x, float) and math.isnan(x) for x in (day, begin, end)):
             continue
         if begin is None or isinstance(begin, timedelta):
@@ -113,8 +121,15 @@ def _spans(
             found[row] = begin, end
         else:
             why = "so it ends before it starts" if end != begin else "which is when it starts"
-            table.fault(row, v.END, why, "Enter a To that is after From.")
+            field = v.DURATION if row in lengths else v.END
+            table.fault(row, field, why, "Make it end after From.")
     return found
+
+
+def _after(begin: Moment, length: float) -> Moment:
+    if isinstance(begin, datetime) and not math.isnan(length):
+        return begin + timedelta(minutes=min(length, _LONGEST))
+    return length if isinstance(begin, datetime) else begin + length
 
 
 def _edges(table: Table, field: Field, conventions: Conventions) -> dict[int, Moment | timedelta]:
@@ -150,7 +165,10 @@ def _tell_of_edge(
 ) -> None:
     why = "" if edge is None else "a clock time with no date"
     start = "" if conventions.has_start_date else " Dates need the setting Start date."
-    table.fault(row, field if table.column(field) else v.DATE, why, _REMEDY + start)
+    at_fault = next(filter(table.column, (field, v.DURATION, v.DATE)), v.RESOURCE)
+    if at_fault is not field and field is v.BEGIN:
+        why = "but nothing says from when"
+    table.fault(row, at_fault, why, _REMEDY + start)
 
 
 def _in_shifts(period: Period, plant: Problem) -> list[Period]:

@@ -150,7 +150,7 @@ def _ask(table: Table, unsure: Mapping[int, str], kinds: set[bool]) -> None:
     if rows and column:
         said = listed(quoted(unsure[row]) for row in rows)
         message = f"{said} could be minutes of a machine, or a quantity of material."
-        message += " It was read as a machine." * (table.log.is_older or not asked)
+        message += " It was read as minutes." * (table.log.is_older or not asked)
         tell = table.log.ask if asked else table.log.warn
         tell(table.cell(rows[0], column), message, _CLEAR, unsure[rows[0]])
 
