@@ -1,1 +1,1 @@
-"""The compiled parts of the bound from rents, and the arrays that they work on."""
+"""The compiled parts of the Lagrangian bound, and the arrays that they work on."""
