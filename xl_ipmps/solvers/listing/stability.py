@@ -59,17 +59,19 @@ class _Prices:
         search.rank = self.cost
 
     def aim(self, lead: int) -> None:
-        """Price moves in the measure `lead`."""
-        self._lead = lead
-        for walker in self._search.walkers:
-            walker.state["price"], walker.state["quota"] = self._prices[lead], self._quota
-            walker.state["surcharge"] = 1.0
+        """Price moves in the measure `lead`. At first they are dear, so that nothing drifts."""
+        self._lead, price = lead, self._prices[lead]
+        for number, walker in enumerate(self._search.walkers):
+            walker.state["price"], walker.state["quota"] = price, self._quota
+            first = (0.2, 0.04)[number % 2] * walker.typical_minutes / price if lead == LATENESS else 10.0
+            walker.state["surcharge"] = max(1.0, first)
 
     def adjust(self, used: float) -> None:
-        """Between epochs."""
+        """Between epochs. Towards the end a walk turns to taking back what did not pay."""
         for walker in self._search.walkers:
-            far = walker.walk.totals[KEPT]["moved"] > self._quota * (1 if used < 0.85 else 0.3)
-            walker.state["surcharge"] = max(1.0, walker.state["surcharge"] * (1.5 if far else 0.7))
+            far = walker.walk.totals[KEPT]["moved"] > self._quota * (0.9 if used < 0.85 else 0.2)
+            surcharge = walker.state["surcharge"] * (1.3 if far else 0.85)
+            walker.state["surcharge"] = max(1.0, min(surcharge, 1e9))
 
     def cost(self, walker: Walker) -> tuple[float, ...]:
         """The rank of a walk's best solution, with its moves at their true price."""

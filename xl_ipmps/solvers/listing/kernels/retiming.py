@@ -3,6 +3,8 @@
 Invariant between trials: every op, line, checkpoint and total is that of the list `kept`.
 """
 
+import math
+
 from xl_ipmps.scheduling.records import NEVER, NO_MACHINE, NONE, Shop
 from xl_ipmps.solvers.compiling import inlined, kernel
 from xl_ipmps.solvers.listing.kernels.lists import position_at, shift
@@ -122,13 +124,12 @@ def redeliver(shop: Shop, walk: Walk, number: int) -> None:
 
 @inlined
 def displace(ops: Array, op: Array, queue: int) -> None:
-    """Count a move to another machine as one place, and a step back in the old sequence in full."""
+    """Count a step back in the old sequence, the more the longer, and a move to another machine."""
     op.rank, op.moved = 0.0 if op.prev == NONE else ops[op.prev].rank, 0.0
     if op.old_queue == queue:
-        op.rank, op.moved = (
-            op.old_place,
-            op.rank - op.old_place + 1 if op.rank > op.old_place else 0.0,
-        )
+        if op.rank > op.old_place:
+            op.moved = 1 + math.sqrt(op.rank - op.old_place)
+        op.rank = op.old_place
     elif op.old_queue != NONE:
         op.moved = 2.0
 
