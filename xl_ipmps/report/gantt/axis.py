@@ -189,10 +189,10 @@ def _clock_ticks(hours: Hours, axis: Axis, edges: Sequence[float]) -> Iterator[T
         yield Tick(axis.nearest(start), f"{opening:%H:%M}")
         base = hours.clock(opening.replace(minute=0, second=0))
         closed = hours.plant.gaps(base, base + DAY)
-        reopenings = {end for begin, end in closed if end - begin >= step}
-        for clock in sorted(
-            reopenings.union(base + minutes for minutes in range(step, 1500, step))
-        ):
+        reopenings = {end for begin, end in closed if begin > base and end - begin >= step}
+        rounds = (base + minutes for minutes in range(step, 1500, step))
+        clear = {c for c in rounds if not any(0 < c - end < step for end in reopenings)}
+        for clock in sorted(reopenings | clear):
             minute = hours.plant.worked(clock)
             if start < minute < closing and (moment := hours.moment(minute)) == hours.at(clock):
                 yield Tick(axis.nearest(minute), f"{moment:%H:%M}")
