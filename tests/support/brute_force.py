@@ -90,7 +90,7 @@ def _demand_choices(rules, item):
     most = largest * item.batches if item.demand is None else largest - rules.sold_from_stock(item)
     for batches in _splits(routes, item.batches, min(largest, most)):
         total = sum(size for size, _ in batches)
-        if item.minimum <= total <= most and total % item.lot_multiple == 0:
+        if rules.least(item) <= total <= most and total % item.lot_multiple == 0:
             yield from _if_allowed(rules, None, item, batches)
 
 

@@ -180,7 +180,7 @@ def _sales(rules, tasks):
     for item in problem.products:
         total = sum(size for size, _ in made.get((None, item.name), []))
         most = math.inf if item.demand is None else item.demand - rules.sold_from_stock(item)
-        if not item.minimum <= total <= most or total % item.lot_multiple:
+        if not rules.least(item) <= total <= most or total % item.lot_multiple:
             yield f"{total} of {item.name} cannot be made for Demand"
     if missing := {(r.order, r.product, r.batch, r.used_in, r.step) for r in rules.fixed} - {
         task.key for task in tasks

@@ -114,6 +114,10 @@ class Rules:
         left = min(item.on_hand, self.stock[item.name])
         return left if item.demand is None else min(left, item.demand)
 
+    def least(self, item):
+        """What is sold from stock counts towards the Minimum."""
+        return item.minimum - self.sold_from_stock(item)
+
     def tasks(self, order, item, batch, size, route, used_in=(), route_of=None):
         """The steps of a batch and of its sub-assemblies. `route_of` chooses for those."""
         name, sold = order and order.name, self.problem.product[used_in[0][0]] if used_in else item

@@ -198,7 +198,7 @@ class _Week:
             terms["batches"] = 2
         if self.drawn("on_hand"):
             terms["on_hand"] = rng.randint(1, 5)
-        elif self.drawn("minimums", 0.5):
+        if self.drawn("minimums", 0.5):
             terms["minimum"] = min(demand, 2)
         if self.drawn("lots"):
             terms["lot_multiple"] = 2
