@@ -20,6 +20,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from datetime import datetime, timedelta
 from pathlib import Path
+from typing import Any
 
 import xl_ipmps
 from benchmarks.machine import describe
@@ -62,14 +63,14 @@ def begun_and_moved(first: Plan, plan: Plan, now: datetime) -> int:
     return sum(firsts.get((o.resource, o.unit)) != o.key for o in begun)
 
 
-def replans(name: str, problem: Problem, first: Plan, seconds: float) -> bool:
+def replans(name: str, problem: Problem, first: Plan, limit: dict[str, Any]) -> bool:
     """Print a row for each disturbance, and say whether all meet the targets."""
     last, met = LastPlan(first.operations), True
     for event, changed in disturbed(problem, first):
-        calm = xl_ipmps.solve(changed, start=first, time_limit=seconds)
+        calm = xl_ipmps.solve(changed, start=first, **limit)
         state = standing_of(changed, last).problem
         state = replace(state, settings=replace(state.settings, stability=0.0))
-        fresh = xl_ipmps.solve(state, time_limit=seconds)
+        fresh = xl_ipmps.solve(state, **limit)
         moved, unsettled = (
             sum(len(machine.moved) for machine in sequence_changes(last, plan))
             / len(plan.operations)
@@ -113,7 +114,10 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("books", nargs="+", type=Path, help="folders of CSV files, with a calendar")
     parser.add_argument("--seconds", type=float, default=10, help="the limit of each solve")
+    parser.add_argument("--work-limit", type=int, help="in its place, on a busy machine")
     arguments = parser.parse_args()
+    work = arguments.work_limit
+    limit = {"time_limit": arguments.seconds} if work is None else {"work_limit": work}
     books = {folder: xl_ipmps.read(folder) for folder in arguments.books}
     print(describe(), end="\n\n")
     print(
@@ -123,8 +127,8 @@ def main() -> int:
     print("|---|---|--:|--:|--:|--:|--:|--:|")
     missed = set()
     for folder, problem in books.items():
-        first = xl_ipmps.solve(problem, time_limit=arguments.seconds)
-        if not replans(folder.name, problem, first, arguments.seconds):
+        first = xl_ipmps.solve(problem, **limit)
+        if not replans(folder.name, problem, first, limit):
             missed.add(folder.name)
     print("\n| book | promise, no last plan (s) | promise (s) | check (s) |\n|---|--:|--:|--:|")
     for folder, problem in books.items():

@@ -94,7 +94,8 @@ def _standing_at(
 ) -> Loaded:
     standing = replanning.standing_of(reading.problem, last)
     warnings = (*reading.warnings, *more, *standing.warnings)
-    reading = replace(reading, problem=standing.problem, warnings=warnings)
+    notes = (*reading.notes, *standing.notes)
+    reading = replace(reading, problem=standing.problem, warnings=warnings, notes=notes)
     return Loaded(book, grids, reading, standing)
 
 

@@ -98,6 +98,19 @@ def test_with_no_now_finished_work_is_planned_again_with_a_warning():
     assert "Now is not set" in str(now.warnings[0])
 
 
+def test_a_finished_step_that_was_deleted_from_the_last_plan_is_not_done_again():
+    tidied = replace(planned(two_orders(now=125), FIRST), finished=())
+    now = standing(two_orders(now=130), tidied)
+    assert {(r.order, r.step): r.done for r in now.problem.progress}["A-1", 10] == 10
+    assert "Step 10 of A-1 counts as done" in str(now.warnings[0])
+    assert "work done: 3, of which running: 2." in str(now.notes[0])
+
+
+def test_orders_that_go_by_their_row_are_warned_of():
+    problem = two_orders(orders=(Order("Row 2", "A", 4),))
+    assert "no name" in str(standing(replace(problem, now=9), planned(problem)).warnings[0])
+
+
 def test_an_order_that_is_cut_or_gone_keeps_no_more_than_it_is_for():
     problem = two_orders(now=500, orders=(Order("A-1", "A", 4),))
     assert progress(problem) == {("A-1", 10): (4, None), ("A-1", 20): (4, None)}

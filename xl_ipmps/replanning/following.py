@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
+import re
 from bisect import bisect_right
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from graphlib import TopologicalSorter
 
@@ -87,7 +88,8 @@ class Following:
         for work in ordered:
             self._follow(work)
         self._warn()
-        self.progress = tuple(self._rows(ordered))
+        rows = tuple(self._rows(ordered))
+        self.progress = (*rows, *self._passed(rows))
 
     def _planned(self, last: LastPlan) -> Iterator[_Work]:
         for operations, is_finished in ((last.finished, True), (last.left, False)):
@@ -157,8 +159,7 @@ class Following:
         self._hold_back(work)
         if work.least > work.done:
             if not work.done and not work.running:
-                message = f"{named(work.operation)} counts as done, as a step after it has begun."
-                self.warnings.append(Finding(message, "If it is not, correct Progress."))
+                self._counts_as_done(work.operation)
             work.done, work.began, work.ends = work.least, work.start, work.end
         work.running &= work.done < work.size and work.holds_machine
         if work.holds_machine and (work.running or work.done == work.size > work.known):
@@ -236,6 +237,9 @@ class Following:
             work.began, work.ends = (work.start, work.end) if most else (math.inf, math.inf)
 
     def _warn(self) -> None:
+        if any(re.fullmatch(r"Row \d+", name) for name in self._problem.order):
+            message = "Orders with no name go by their row, and so does the work done on them."
+            self.warnings.append(Finding(message, "Name them before you move or delete a row."))
         if self._stale:
             others = f" So it is with {len(self._stale) - 1} more." * (len(self._stale) > 1)
             message = (
@@ -294,6 +298,26 @@ class Following:
                     worked=work.worked if stays else 0.0,
                     assumed=True,
                 )
+
+    def _passed(self, rows: Iterable[StepProgress]) -> Iterator[StepProgress]:
+        """The steps before a begun one that the last plan lacks, as when their row is deleted."""
+        known = {*self._works, *self._said}
+        for row in (row for row in rows if row.assumed and row.key in self._works):
+            work, order = self._works[row.key], self._problem.order.get(row.order or "")
+            most = order.quantity if order else self._problem.product[row.made_for].demand
+            units = work.size if row.used_in or most is None else min(work.size, most)
+            numbers = list(work.route.step[row.step].after)
+            while numbers:
+                step = replace(row, step=numbers.pop(), resource=None, unit=None, arrive=None)
+                if step.key not in known:
+                    known.add(step.key)
+                    numbers += work.route.step[step.step].after
+                    self._counts_as_done(step)
+                    yield replace(step, done=units, worked=0.0)
+
+    def _counts_as_done(self, step: StepProgress | Operation) -> None:
+        message = f"{named(step)} counts as done, as a step after it has begun."
+        self.warnings.append(Finding(message, "If it is not, say so in Progress."))
 
     def _arrivals(self, ordered: list[_Work]) -> dict[StepKey, float]:
         """When done units that are still on their Move time reach a step that has not begun."""

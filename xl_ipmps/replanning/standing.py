@@ -28,6 +28,20 @@ class Standing:
         """The last plan's operations, for a solve to go on from."""
         return self.last.left or None
 
+    @property
+    def notes(self) -> tuple[Finding, ...]:
+        """What was taken from the last plan."""
+        rows = [row for row in self.problem.progress if row.assumed]
+        if not rows or self.problem.now is None:
+            return ()
+        running = sum(bool(row.resource) for row in rows)
+        said = (
+            f"The last plan counts as followed up to Now. Steps with work done: {len(rows):,}, of "
+            f"which running: {running:,}."
+        )
+        stock = " Stock counts as what is left now, after what they have taken."
+        return (Finding(said + stock * bool(self.problem.bill)),)
+
 
 def standing_of(problem: Problem, last: LastPlan) -> Standing:
     """Take `last` as followed up to Now, except where the plant's own progress says otherwise.
