@@ -84,6 +84,8 @@ def test_five_days_lose_no_order_pin_or_finished_unit(book):
     morning(7)
     assert book.row("SO-4", 20)["Starts at"] < at(9, 10)
     assert done["SO-1", 20] == 20
+    first = next(row for row in book.rows("Deliveries", "Status") if row["Order"] == "SO-1")
+    assert (first["Status"], first["Finishes at"]) == ("Done", None)
 
 
 def test_every_row_can_be_pinned_as_it_stands(book):

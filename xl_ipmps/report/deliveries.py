@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 from xl_ipmps.cells.area import address
 from xl_ipmps.plant.calendar import DAY
@@ -51,11 +52,14 @@ def delivery_columns(
     """The table of `deliveries`, which are all the plan's unless given."""
     rows = plan.orders if deliveries is None else deliveries
     orders = [problem.order[delivery.order] for delivery in rows]
+    # A plan knows only that these are finished by Now, and not whether they were on time.
+    done = {o.order for o in plan.finished} - {o.order for o in plan.operations}
+    rows = [replace(d, finish=None, finishes_at=None) if d.order in done else d for d in rows]
     columns = [
         Column("Order", [d.order for d in rows]),
         Column("Product", [d.product for d in rows]),
         Column("Quantity", [d.quantity for d in rows]),
-        Column("Status", list(map(status, rows))),
+        Column("Status", ["Done" if d.order in done else status(d) for d in rows]),
     ]
     if Features.of(problem).stock:
         columns.append(Column("From stock", [d.from_stock or None for d in rows], theme.WHOLE))
