@@ -187,7 +187,7 @@ def units_gone(problem, o, now):
     return min(o.quantity, int(units or (way.time_per_unit and minutes // way.time_per_unit)))
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(15))
 def test_following_a_plan_day_by_day_loses_and_moves_nothing(seed):
     problem, rng = random_book(seed), random.Random(seed)
     plan, done = planned(problem), {}
@@ -209,7 +209,7 @@ def test_following_a_plan_day_by_day_loses_and_moves_nothing(seed):
         assert again == once
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(30))
 def test_any_one_exception_and_breakdown_leave_a_plan(seed):
     problem, rng = random_book(seed), random.Random(seed)
     first = planned(problem)

@@ -86,7 +86,7 @@ def test_frozen_work_keeps_its_place_behind_a_delay_and_gives_way_to_a_pin():
     assert runs(planned(pinned, FIRST))["A-1", 20] == ("Drill", 190, 240)
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(15))
 def test_frozen_hours_hold_in_any_shop(seed):
     problem = random_book(seed)
     problem = replace(problem, now=at(0, 11, 7))

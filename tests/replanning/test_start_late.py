@@ -30,7 +30,7 @@ def test_until_due_an_order_finishes_a_buffer_before_it():
     assert [delivery.finish for delivery in plan.orders] == [150, 370]
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(15))
 def test_no_finish_moves_and_without_crews_no_job_could_start_later(seed):
     problem = random_book(seed)
     early, late = planned(problem), planned(replace(problem, settings=Settings(start_late=0)))

@@ -10,6 +10,7 @@ from datetime import datetime
 from typing import Any, NamedTuple
 
 from xl_ipmps.inputs.tables.names import Names
+from xl_ipmps.plant.checker import verified
 from xl_ipmps.plant.errors import Finding, InputError, NoPlanError
 from xl_ipmps.plant.orders import Order
 from xl_ipmps.plant.plan import Delivery, Operation, Plan
@@ -21,10 +22,10 @@ from xl_ipmps.replanning.standing import Standing, solve
 from xl_ipmps.report.theme import amount
 from xl_ipmps.report.wording import counted, day_text
 from xl_ipmps.scheduling.instance import instance_of
+from xl_ipmps.scheduling.planning import plan_of
 from xl_ipmps.scheduling.solution import Solution, solution_of
 from xl_ipmps.solvers.bounds import finish_alone
 from xl_ipmps.solvers.construction import carried_over
-from xl_ipmps.solvers.run import Run
 
 DEFAULT_TIME_LIMIT = 1.0
 _MOST_UNITS = 10**9
@@ -167,14 +168,14 @@ def _model(problem: Problem, product: str) -> Order | None:
 
 
 def _carried(problem: Problem, operations: Iterable[Operation]) -> Plan | None:
-    """The checked plan that has these sequences, if it breaks no limit."""
-    return _checked(problem, carried_over(instance_of(problem), operations))
+    """The plan that has these sequences, if it breaks no limit."""
+    return _timed(problem, carried_over(instance_of(problem), operations))
 
 
-def _checked(problem: Problem, solution: Solution) -> Plan | None:
-    run = Run(problem)
-    run.offer(solution)
-    return run.best
+def _timed(problem: Problem, solution: Solution) -> Plan | None:
+    """Only the plan that is promised goes to the checker."""
+    plan, score = plan_of(instance_of(problem), solution)
+    return None if score.fault else plan
 
 
 def _clock(problem: Problem, delivery: Delivery) -> float:
@@ -214,7 +215,7 @@ def _inserted(asked: Problem, present: Plan, limits: Mapping[str, float]) -> Ite
     for solution in insertions(
         instance, replace(others, sizes=sizes), line_number, finishes, until
     ):
-        yield _checked(asked, solution)
+        yield _timed(asked, solution)
 
 
 def _cannot_be_bettered(asked: Problem, present: Plan, plan: Plan) -> bool:
@@ -270,7 +271,7 @@ def _promise(asked: Problem, present: Plan, plan: Plan) -> Promise:
         displaced=tuple(sorted(_displaced(asked, present, plan), key=lambda d: (-d[3], -d[2]))),
         cost=max(0.0, round(gain * line.most + stocked - change, 6)),
         profit_change=change,
-        plan=plan,
+        plan=verified(asked, plan),
         route_of=model.name if model else None,
     )
 
