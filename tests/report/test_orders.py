@@ -17,6 +17,7 @@ from tests.report.cases import (
     workshop,
 )
 from xl_ipmps.cli.summary import plan_summary
+from xl_ipmps.inputs.reading import Reading
 from xl_ipmps.plant.calendar import Calendar, Period
 from xl_ipmps.plant.errors import Finding
 from xl_ipmps.plant.orders import Order, StepProgress
@@ -27,6 +28,8 @@ from xl_ipmps.report.mix import sales
 from xl_ipmps.report.results import result_sheets
 from xl_ipmps.report.sheet import stored
 from xl_ipmps.report.wording import status_sentence
+from xl_ipmps.solvers.progress import Progress
+from xl_ipmps.workflow import progress_text, verdict
 
 
 def sheets(case, **options):
@@ -220,3 +223,10 @@ def test_no_sheet_goes_on_showing_orders_that_are_gone():
     found = sheets(workshop(), present={"deliveries", "materials"})
     assert table(found["Deliveries"], "IPMPS_Deliveries") == []
     assert table(found["Material use"], "IPMPS_MaterialUse") == []
+
+
+def test_the_progress_line_and_check_speak_of_orders():
+    problem, plan = order_book()
+    progress = Progress(2.0, 0.0, 0.0, 0.0, headline=replace(plan, lateness_bound=150).headline)
+    assert progress_text(progress) == "2.0 s, best lateness 200.00, gap 25.00%"
+    assert verdict(Reading(problem)).startswith("No errors: 2 orders, 1 product,")
