@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+from xl_ipmps.scheduling.instance import Instance
 from xl_ipmps.scheduling.solution import Solution
 from xl_ipmps.solvers import bounds, construction, search
 from xl_ipmps.solvers.decisions import Decisions
@@ -14,6 +15,9 @@ from xl_ipmps.solvers.quick import carried_over
 from xl_ipmps.solvers.request import Request, Start
 from xl_ipmps.solvers.run import Run
 from xl_ipmps.solvers.timing import solution_from
+
+_DISPATCHING = 1e-4
+"""Seconds for each op, to dispatch a plant twice."""
 
 
 class Opening(NamedTuple):
@@ -40,17 +44,25 @@ def open_run(run: Run, request: Request) -> Opening:
         last = carry_over(run, request.start)
         if last and not run.offer(last) and (cut := shrunk(instance, last)):
             run.offer(cut)
-        over = _after(math.inf if repeatable else max(0.1, run.remaining() / 25))
-        starts.append(construction.cut_to_fit(instance, mix.sizes, over))
-        if any(line.importance for line in instance.shop.lines):
-            starts.append(construction.best_dispatched(instance, over))
-        if any(line.most > line.least for line in instance.shop.lines) and not over():
-            starts.append(construction.filled(instance, construction.dispatched(instance), over))
+        starts = _constructed(instance, mix.sizes, math.inf if repeatable else run.remaining() / 25)
         run.offer(construction.best_of(instance, starts))
     run.opened = True
     if run.problem.orders or not run.problem.priced:
         bounds.raise_lower(run)
     return Opening(mix.sizes, last, [*filter(None, [last]), *starts])
+
+
+def _constructed(instance: Instance, mix: Sequence[float], seconds: float) -> list[Solution]:
+    """What must be made, dispatched and then filled up; and the conventional mix, cut to fit."""
+    shop, seconds = instance.shop, max(0.1, seconds)
+    starts = [construction.dispatched(instance)]
+    if any(line.importance for line in shop.lines):
+        starts.append(construction.best_dispatched(instance, _after(seconds)))
+    if any(line.most > line.least for line in shop.lines):
+        starts.append(construction.filled(instance, starts[-1], _after(seconds)))
+        if len(shop.ops) * _DISPATCHING < seconds:
+            starts.append(construction.cut_to_fit(instance, mix, _after(seconds)))
+    return starts
 
 
 def open_warm(run: Run, request: Request) -> Opening | None:

@@ -78,6 +78,9 @@ class Run:
     @property
     def most_profitable(self) -> bool:
         """Whether no plan that is as little late earns more."""
+        if self.best and self.bound < math.inf and not profit_step(self.problem):
+            doubt = 2e-9 * abs(self.bound - self.instance.base)  # which an LP's bound includes
+            return _reaches(self.profit, self.bound, min(1e-3, max(2e-9, doubt)))
         return _reaches(self.profit, self.bound, 2e-9)
 
     @property
