@@ -60,7 +60,8 @@ class Product:
     """Something to make. A `demand` of None means no limit.
 
     `minimum`, `lot_multiple`, `release` and `due` apply to what is made for Demand, over all
-    process batches, and not to orders. With `whole_orders`, an order ignores the transfer batch.
+    process batches, and not to orders; stock that is sold counts towards the minimum.
+    With `whole_orders`, an order ignores the transfer batch.
     `steps` are the route `route_name`; they may be empty if every order has a route of its own.
     """
 

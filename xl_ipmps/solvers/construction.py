@@ -14,9 +14,10 @@ from xl_ipmps.scheduling.instance import Instance
 from xl_ipmps.scheduling.objective import score_of
 from xl_ipmps.scheduling.pinned import AroundPins, is_fixed
 from xl_ipmps.scheduling.records import NEVER, SLACK, Job, Line, Shop, restore, saved
-from xl_ipmps.scheduling.solution import Solution, matched, placing, solution_of
+from xl_ipmps.scheduling.solution import Solution, in_order, matched, placing, solution_of
 from xl_ipmps.scheduling.timing import deliver, minutes_for, place, resize
 from xl_ipmps.solvers.dispatching import RULES, Dispatcher, Rule, best_mode, op_due_dates
+from xl_ipmps.solvers.loading import loaded
 
 RULES_FOR_A_MIX = (Rule(1, 3), Rule(-1), Rule(1), Rule(1, 100))
 
@@ -38,6 +39,21 @@ def best_dispatched(instance: Instance, over: Callable[[], bool]) -> Solution:
     """What must be made, by the best of the other rules that are tried before `over`."""
     rules = (rule for n, rule in enumerate(RULES[1:]) if not (n and over()))
     return best_of(instance, (dispatched(instance, None, rule) for rule in rules))
+
+
+def best_loaded(instance: Instance, over: Callable[[], bool]) -> Solution:
+    """What must be made, loaded order by order with the best weighting tried before `over`."""
+    shop = instance.shop
+    sizes = within_limits(shop, [0.0] * len(shop.jobs))
+
+    def solution(urgency: float) -> Solution:
+        with instance.lock:
+            instance.clear()
+            for j, size in enumerate(sizes):
+                resize(shop, j, size)
+            return Solution(sizes, in_order(shop, loaded(shop, urgency), keep=False))
+
+    return best_of(instance, (solution(u) for u in (0, 500, 2000) if not (u and over())))
 
 
 def best_of(instance: Instance, solutions: Iterable[Solution]) -> Solution:

@@ -32,7 +32,7 @@ class Rule(NamedTuple):
     scarcity: float = 0.0
 
 
-RULES = (Rule(2, 2), Rule(1), Rule(1, 2, 3), Rule(1, 5), Rule(2, 6))
+RULES = (Rule(2, 2), Rule(1, 3), Rule(1, 2, 3), Rule(0.5), Rule(1.5, 1), Rule(0.5, 3))
 
 
 def op_due_dates(shop: Shop, allowance: float) -> list[float]:

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 
 from xl_ipmps.plant.plan import Operation
 from xl_ipmps.scheduling.records import NEVER
-from xl_ipmps.solvers import bounds, finishing, listing, milp, search
+from xl_ipmps.solvers import bounds, finishing, likeness, listing, milp, search
 from xl_ipmps.solvers.decisions import Decisions
 from xl_ipmps.solvers.milp import solve_milp
 from xl_ipmps.solvers.milp.size import pairs
@@ -23,7 +23,7 @@ _SOMETIMES_PROVED = 500
 _QUICKLY_BUILT = 2000
 _MULTIPLIERS_GAIN = 100_000
 
-_FEW_OPS = 150
+_VERY_FEW_OPS, _FEW_OPS = 40, 150
 _FIRST_ROUND = 1.3
 """Seconds in which a search of so few ops mostly finds all that it will."""
 _PROOF_WORK = 1500
@@ -117,9 +117,13 @@ def _any_plant(run: Run, request: Request, opening: Opening, ties: bool = True) 
         with run.breaking_ties(), run.limited(run.remaining() / 2):
             listing.prove(run, _PROOF_WORK if work is None else work)
     by_tabu = not run.problem.priced and finishing.suits_tabu(run)
+    by_likeness = likeness.applies(run.problem) and len(run.instance.shop.ops) > _VERY_FEW_OPS
 
-    def searching(_first: bool = True) -> None:
+    def searching(first: bool) -> None:
         with _proving(run, size if work is None else None):
+            if first and by_likeness:
+                with run.limited(0.4 * run.remaining()):
+                    _begin_from_likeness(run, request, opening)
             if by_tabu:
                 with run.limited(0.93 * run.remaining()):
                     finishing.shorten(run, request)
@@ -133,6 +137,14 @@ def _any_plant(run: Run, request: Request, opening: Opening, ties: bool = True) 
         _while_it_pays(run, request, searching)
     if ties and run.best and (run.proved or run.stalled) and not run.settled:
         finishing.finish_early(run, request)
+
+
+def _begin_from_likeness(run: Run, request: Request, opening: Opening) -> None:
+    from xl_ipmps.solvers.repair import shrunk
+
+    found = likeness.start_from_likeness(run, opening.mix, request.work_limit, request.workers)
+    if found and (cut := shrunk(run.instance, found)):
+        run.offer(cut)
 
 
 def _calm(run: Run, request: Request, opening: Opening, last: Sequence[Operation]) -> None:

@@ -58,8 +58,11 @@ def _constructed(instance: Instance, mix: Sequence[float], seconds: float) -> li
     starts = [construction.dispatched(instance)]
     if any(line.importance for line in shop.lines):
         starts.append(construction.best_dispatched(instance, _after(seconds)))
+        starts.append(construction.best_loaded(instance, _after(seconds / 2)))
     if any(line.most > line.least for line in shop.lines):
-        starts.append(construction.filled(instance, starts[-1], _after(seconds)))
+        starts.append(
+            construction.filled(instance, construction.best_of(instance, starts), _after(seconds))
+        )
         if len(shop.ops) * _DISPATCHING < seconds:
             starts.append(construction.cut_to_fit(instance, mix, _after(seconds)))
     return starts

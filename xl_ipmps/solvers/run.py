@@ -59,6 +59,7 @@ class Run:
         self._limit = self._allowed = time_limit
         self._pauses, self._paused_at, self._paused = 0, 0.0, 0.0
         self._lock = threading.Lock()
+        self._main: Run | None = None
 
     @property
     def instance(self) -> Instance:
@@ -108,6 +109,12 @@ class Run:
         """Seconds that have counted against the limit."""
         return (self._paused_at if self._pauses else time.monotonic()) - self.began - self._paused
 
+    def aside(self, problem: Problem) -> Run:
+        """A run on another plant, which has what is left of this one's time and stops with it."""
+        other = Run(problem, self.remaining(), self.seed)
+        other._main = self
+        return other
+
     def snapshot(self) -> Run:
         """A copy that a method which is still at work cannot change."""
         with self._lock:
@@ -155,6 +162,7 @@ class Run:
     def over(self) -> bool:
         """Whether every method should return now."""
         done = (self.proved or self.stalled) and not (self.finishing and self.best)
+        done = done or bool(self._main and self._main.over())
         return self.stopped or done or self.remaining() == 0
 
     def offer(self, found: Solution | Decisions) -> bool:

@@ -63,7 +63,11 @@ class _Prices:
         self._lead, price = lead, self._prices[lead]
         for number, walker in enumerate(self._search.walkers):
             walker.state["price"], walker.state["quota"] = price, self._quota
-            first = (0.2, 0.04)[number % 2] * walker.typical_minutes / price if lead == LATENESS else 10.0
+            first = (
+                (0.2, 0.04)[number % 2] * walker.typical_minutes / price
+                if lead == LATENESS
+                else 10.0
+            )
             walker.state["surcharge"] = max(1.0, first)
 
     def adjust(self, used: float) -> None:

@@ -85,7 +85,9 @@ class Annealing:
         leader, cooling = self.leader, -1
         best = leader.score
         for walker in self.walkers:
-            walker.go_to_best_of(leader)
+            own = walker.score
+            hopeful = lead == LATENESS and not own.fault and own.lateness < 2 * best.lateness
+            walker.go_to_best_of(walker if hopeful else leader)
             tuning.aim(walker, lead, best)
         with ThreadPoolExecutor(self._workers) as pool:
             for used in self._spending(budget, expected * len(self.walkers)):
@@ -146,7 +148,8 @@ def annealing(run: Run, work_limit: int | None, workers: int) -> Iterator[Anneal
 def by_rank(run: Run, starts: Sequence[Solution], work_limit: int | None, workers: int) -> None:
     """Each stage that may gain anything takes most of what is left, and the last one all."""
     with annealing(run, work_limit, workers) as search:
-        search.take_up([*filter(None, [run.solution]), *starts])
+        is_new = run.solution and not any(run.solution is start for start in starts)
+        search.take_up([*starts, run.solution] if is_new and run.solution else starts)
         lines, priced = run.instance.shop.lines, run.problem.priced
         choices = any(line.late_cost or line.jobs_end - line.jobs > 1 for line in lines)
         choices = priced and (choices or any(line.most > line.least for line in lines))
