@@ -16,6 +16,8 @@ from tests.support.plants import plant, product
 from xl_ipmps import InputError, NoPlanError
 from xl_ipmps.plant.orders import Order
 from xl_ipmps.replanning.promise_sheet import promise_sheet
+from xl_ipmps.solvers import listing
+from xl_ipmps.solvers.run import Run
 
 
 def promise(problem, name, quantity, time_limit=0.2):
@@ -38,6 +40,17 @@ def test_it_says_what_demand_it_displaces_and_what_that_costs():
 def test_what_cannot_fit_the_horizon_is_no_promise():
     with pytest.raises(NoPlanError):
         promise(two_orders(until=400), "A", 50)
+
+
+def test_in_a_large_plant_it_overtakes_work_that_can_wait():
+    """The last order is late, so the saw has no gap. Only a new sequence makes room."""
+    waiting = [Order(f"A-{n}", "A", 1, due=9999) for n in range(160)]
+    late = Order("A-late", "A", 1, release=1600, due=1)
+    problem = plant(math.inf, made_to_order("A", ("Saw", 10)), orders=(*waiting, late))
+    listing.prepare(Run(problem))
+    answer = promise(problem, "A", 1, time_limit=None)
+    assert answer.finish < 1600
+    assert answer.plan.orders[-2].finish == 1610
 
 
 def test_a_product_with_no_route_takes_the_longest_of_its_orders():

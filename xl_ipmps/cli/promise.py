@@ -18,7 +18,10 @@ def add_commands(commands: Any) -> None:
         "quantity", metavar="QUANTITY", type=flags.whole_number(1), help="how many units"
     )
     parser.add_argument(
-        "--time-limit", metavar="S", type=flags.seconds, help="seconds to search for (default: 1)"
+        "--time-limit",
+        metavar="S",
+        type=flags.seconds,
+        help="seconds for each search (default: under 1)",
     )
     parser.add_argument(
         "--json", metavar="FILE|-", type=flags.path, help="also write the answer as JSON"

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import time
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from datetime import datetime
@@ -12,6 +11,7 @@ from typing import Any, NamedTuple
 from xl_ipmps.inputs.tables.names import Names
 from xl_ipmps.plant.checker import verified
 from xl_ipmps.plant.errors import Finding, InputError, NoPlanError
+from xl_ipmps.plant.last_plan import LastPlan
 from xl_ipmps.plant.orders import Order
 from xl_ipmps.plant.plan import Delivery, Operation, Plan
 from xl_ipmps.plant.problem import Problem
@@ -24,10 +24,15 @@ from xl_ipmps.report.wording import counted, day_text
 from xl_ipmps.scheduling.instance import instance_of
 from xl_ipmps.scheduling.planning import plan_of
 from xl_ipmps.scheduling.solution import Solution, solution_of
+from xl_ipmps.solvers import listing
 from xl_ipmps.solvers.bounds import finish_alone
 from xl_ipmps.solvers.construction import carried_over
+from xl_ipmps.solvers.run import Run
 
-DEFAULT_TIME_LIMIT = 1.0
+DEFAULT_TIME_LIMIT = 0.8
+_FEW_OPS = 150
+_WORK = 400
+_MOST_SEARCHES = 3
 _MOST_UNITS = 10**9
 _MOST_NAMED = 10
 _KEPT = 1000.0
@@ -116,28 +121,55 @@ def promise(
     seconds = DEFAULT_TIME_LIMIT if time_limit is None else time_limit
     settings = replace(standing.problem.settings, stability=0.0, start_late=None)
     problem = replace(standing.problem, settings=settings)
-    order, began = _order(problem, product, quantity), time.monotonic()
+    order = _order(problem, product, quantity)
     present = _carried(problem, standing.start) if standing.start else None
-    present = present or solve(
-        replace(standing, problem=problem), time_limit=seconds / 2, **options
-    )
+    first = seconds / 2 if _is_small(problem) or time_limit else 0.0
+    present = present or solve(replace(standing, problem=problem), time_limit=first, **options)
     asked, limits = replace(problem, orders=(*problem.orders, order)), _limits(problem, present)
     best = _earliest(asked, limits, _inserted(asked, present, limits))
     if best and _cannot_be_bettered(asked, present, best):
         return _promise(asked, present, best)
-    hurried = Standing(_hurried(asked, limits), replace(standing.last, left=()))
-    left = max(seconds / 4, seconds - (time.monotonic() - began))
-    try:
-        start = (best or present).operations
-        searched = solve(hurried, start=start, time_limit=left, **options)
-        best = _earliest(asked, limits, [best, _carried(asked, searched.operations)])
-    except NoPlanError:
-        if best is None:
-            raise
+    release = asked.hours.now
+    for _ in range(_MOST_SEARCHES):
+        try:
+            found = _searched(_hurried(asked, limits, release), present, time_limit, options)
+        except NoPlanError:
+            if best is None:
+                raise
+            break
+        kept = _earliest(asked, limits, [_carried(asked, found.operations)])
+        best = _earliest(asked, limits, [best, kept])
+        # A firm order is still too late, so the next search lets more of them go first.
+        release = 2 * _clock(asked, found.orders[-1]) - asked.hours.now
+        if kept or (best and release >= _clock(asked, best.orders[-1])):
+            break
     if best is None:
         message = f"No way was found to make {order.name} without making a firm order later."
         raise NoPlanError(message, proved=False)
     return _promise(asked, present, best)
+
+
+def _is_small(problem: Problem) -> bool:
+    return len(instance_of(problem).shop.ops) <= _FEW_OPS
+
+
+def _searched(
+    hurried: Problem, present: Plan, seconds: float | None, options: Mapping[str, Any]
+) -> Plan:
+    """Search with the new order at the front: the search is quicker to mend than to advance.
+
+    In a large plant, a whole solve would spend the time on its first plans and its bounds. With no
+    `seconds`, it then gets a fixed effort, so that a busy computer gives the same answer.
+    """
+    if not _is_small(hurried) and listing.is_ready():
+        listing.prepare(Run(hurried))
+        run = Run(hurried, math.inf if seconds is None else seconds, hurried.settings.seed or 0)
+        start = carried_over(run.instance, present.operations)
+        listing.improve(run, [start], _WORK if seconds is None else None, workers=2)
+        if run.best:
+            return run.best
+    standing = Standing(hurried, LastPlan(present.operations))
+    return solve(standing, time_limit=DEFAULT_TIME_LIMIT if seconds is None else seconds, **options)
 
 
 def _order(problem: Problem, product: str, quantity: float) -> Order:
@@ -226,7 +258,7 @@ def _cannot_be_bettered(asked: Problem, present: Plan, plan: Plan) -> bool:
     return is_soonest and plan.late_cost <= present.late_cost
 
 
-def _hurried(asked: Problem, limits: Mapping[str, float]) -> Problem:
+def _hurried(asked: Problem, limits: Mapping[str, float], release: float) -> Problem:
     """The plant in which the least lateness is the answer: the new order is due at once."""
 
     def due(order: Order, clock: float, importance: float) -> Order:
@@ -235,6 +267,7 @@ def _hurried(asked: Problem, limits: Mapping[str, float]) -> Problem:
         return replace(order, due=moment, firm=True, late_cost=None, importance=importance)
 
     *others, new = asked.orders
+    new = replace(new, release=moment_at(asked, release))
     kept = (due(o, limits[o.name], _KEPT) if o.name in limits else o for o in others)
     return replace(asked, orders=(*kept, due(new, asked.hours.now, 1.0)))
 
