@@ -48,8 +48,14 @@ def rejected_offers(monkeypatch):
 
 
 @pytest.fixture(scope="session")
+def cases():
+    """The project's own cases with known answers."""
+    return Path(__file__).resolve().parent / "cases"
+
+
+@pytest.fixture(scope="session")
 def shared_data():
-    """The cases with known answers, which are kept beside the checkout and not in it."""
+    """Public cases, which are kept beside the checkout and not in it."""
     folder = Path(__file__).resolve().parents[2] / "shared" / "data"
     if not folder.is_dir():
         pytest.skip("../shared/data is absent")

@@ -57,13 +57,13 @@ def solved(folder):
 
 
 @pytest.mark.parametrize("family", ["tiny", "tiny-real"])
-def test_generated_cases_are_proved_at_the_listed_profit(shared_data, family):
-    with (shared_data / family / "optima.csv").open(newline="") as file:
+def test_generated_cases_are_proved_at_the_listed_profit(cases, family):
+    with (cases / family / "optima.csv").open(newline="") as file:
         listed = {row["case"]: ("optimal", float(row["profit"])) for row in csv.DictReader(file)}
     assert listed
-    assert {case: solved(shared_data / family / case) for case in listed} == listed
+    assert {case: solved(cases / family / case) for case in listed} == listed
 
 
 @pytest.mark.parametrize(("case", "profit"), [("p-and-q", -165), ("diablo", 2490)])
-def test_textbook_cases_are_proved(shared_data, case, profit):
-    assert solved(shared_data / "textbook" / case) == ("optimal", profit)
+def test_textbook_cases_are_proved(cases, case, profit):
+    assert solved(cases / "textbook" / case) == ("optimal", profit)

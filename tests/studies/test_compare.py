@@ -63,8 +63,8 @@ def test_json_has_the_mix_and_two_plans(result):
     assert [written["integrated"][key] for key in ("profit", "status")] == [70, "optimal"]
 
 
-def test_p_and_q_is_promised_300_and_earns_minus_165(shared_data):
-    found = compare(xl_ipmps.read(shared_data / "textbook" / "p-and-q"), time_limit=600)
+def test_p_and_q_is_promised_300_and_earns_minus_165(cases):
+    found = compare(xl_ipmps.read(cases / "textbook" / "p-and-q"), time_limit=600)
     assert (found.conventional.profit, found.conventional.quantities) == (300, {"P": 100, "Q": 30})
     assert found.conventional.makespan > 2400
     assert found.cut_back.profit < found.integrated.profit == -165
@@ -72,8 +72,8 @@ def test_p_and_q_is_promised_300_and_earns_minus_165(shared_data):
     assert [(r.product, r.per_minute) for r in found.ranking.ranks] == [("P", 3), ("Q", 2)]
 
 
-def test_on_diablo_all_agree(shared_data):
-    found = compare(xl_ipmps.read(shared_data / "textbook" / "diablo"), time_limit=600)
+def test_on_diablo_all_agree(cases):
+    found = compare(xl_ipmps.read(cases / "textbook" / "diablo"), time_limit=600)
     assert [plan.profit for plan in found.plans.values()] == [2490] * 3
     assert (found.overrun, found.ranking.profit) == (0, 2490)
     assert "all three agree at 2,490" in found.finding

@@ -134,17 +134,17 @@ def test_huge_quantities_lose_neither_the_plan_nor_the_bound(pieces):
 
 
 @pytest.mark.parametrize("folder", ["tiny", "tiny-real"])
-def test_shared_cases_are_proved(shared_data, folder):
-    optima = (shared_data / folder / "optima.csv").read_text(encoding="utf-8").splitlines()
+def test_tiny_cases_are_proved(cases, folder):
+    optima = (cases / folder / "optima.csv").read_text(encoding="utf-8").splitlines()
     for row in csv.DictReader(optima):
-        assert_proved(read(shared_data / folder / row["case"]), float(row["profit"]))
+        assert_proved(read(cases / folder / row["case"]), float(row["profit"]))
 
 
 @pytest.mark.parametrize(
     ("case", "batches", "profit"), [("p-and-q", 1, -165), ("p-and-q", 2, 255), ("diablo", 1, 2490)]
 )
-def test_textbook_plants_are_proved(shared_data, case, batches, profit):
-    problem = read(shared_data / "textbook" / case)
+def test_textbook_plants_are_proved(cases, case, batches, profit):
+    problem = read(cases / "textbook" / case)
     products = tuple(replace(p, batches=batches) for p in problem.products)
     assert_proved(replace(problem, products=products), profit)
 

@@ -54,21 +54,18 @@ def test_combinations_of_features_agree_with_brute_force(first):
 
 
 @pytest.mark.parametrize("folder", ["tiny", "tiny-real"])
-def test_proved_optima_are_found(shared_data, folder):
-    with (shared_data / folder / "optima.csv").open() as file:
+def test_proved_optima_are_found(cases, folder):
+    with (cases / folder / "optima.csv").open() as file:
         for row in csv.DictReader(file):
-            problem = xl_ipmps.read(shared_data / folder / row["case"])
+            problem = xl_ipmps.read(cases / folder / row["case"])
             assert searched(problem, float(row["profit"])).profit == float(row["profit"])
 
 
-@pytest.mark.parametrize(
-    ("case", "optimum"),
-    [
-        ("textbook/p-and-q", -165),
-        ("textbook/diablo", 2490),
-        ("jobshop/ft06", 6),
-        ("jobshop/la01", 10),
-    ],
-)
+@pytest.mark.parametrize(("case", "optimum"), [("p-and-q", -165), ("diablo", 2490)])
+def test_textbook_optima_are_found(cases, case, optimum):
+    assert searched(xl_ipmps.read(cases / "textbook" / case), optimum).profit == optimum
+
+
+@pytest.mark.parametrize(("case", "optimum"), [("jobshop/ft06", 6), ("jobshop/la01", 10)])
 def test_published_optima_are_found(shared_data, case, optimum):
     assert searched(xl_ipmps.read(shared_data / case), optimum).profit == optimum
