@@ -1,4 +1,4 @@
-"""Measure xl-ipmps beside the paper's MILP and CP-SAT. docs/benchmarks.md gives the method."""
+"""Measure xl-ipmps beside other solvers. docs/benchmarks.md gives the method."""
 
 from __future__ import annotations
 
@@ -10,14 +10,12 @@ from fnmatch import fnmatchcase
 from itertools import product
 from pathlib import Path
 
-from benchmarks import records, startup, tables
-from benchmarks.cases import Case, find_cases, read_answers
+from benchmarks import page, records, startup, tables
+from benchmarks.catalogue import REFERENCES, Case, Reference, find_cases, read_references
 from benchmarks.contenders import COMPILED, CONTENDERS
 from benchmarks.results import CaseResults, Entrant, by_case
 from benchmarks.trial import run_trial
 
-DOCS = Path(__file__).resolve().parents[1] / "docs" / "benchmarks.md"
-BEGIN, END = "<!-- results -->", "<!-- end of results -->"
 CHART = "profit-over-time.png"
 MOST_PANELS = 9
 DEFAULT_CASES = ("flow-10x8", "job-20x10", "real-20x10", "shop-50x20", "shop-100x50", "real-100x50")
@@ -28,7 +26,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     """The exit code is 1 if a run failed or contradicts another result."""
     args = _parser().parse_args(argv)
     if args.command == "startup":
-        print(startup.markdown())
+        print(text := startup.markdown())
+        if args.docs:
+            page.write_block("startup", text + "\n")
         return 0
     if args.command == "run":
         try:
@@ -44,9 +44,9 @@ def _parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest="command", required=True)
     run = commands.add_parser("run", help="do the runs that are not recorded yet, then report")
     report = commands.add_parser("report", help="write the tables and the chart from the records")
-    commands.add_parser("startup", help="time --help and the small example")
+    start = commands.add_parser("startup", help="time --help and the small example")
     about = "a name like shop-100x50 or real-20x10:SEED, a case on disk, or a folder of cases"
-    cases = [[Case(name)] for name in DEFAULT_CASES]
+    cases = list(map(find_cases, DEFAULT_CASES))
     run.add_argument("cases", nargs="*", type=_cases, default=cases, metavar="CASE", help=about)
     about = f"each like auto@1,10: a solver ({', '.join(CONTENDERS)}) and its limits in seconds"
     solvers = list(map(_entrants, DEFAULT_SOLVERS))
@@ -59,8 +59,9 @@ def _parser() -> argparse.ArgumentParser:
         add("--only", nargs="+", default=["*"], metavar="PATTERN", help="cases to keep: '*x10'")
         add("--skip", nargs="+", default=[], metavar="PATTERN", help="cases to drop: '*-less'")
         add("--chart", nargs="+", default=["*"], metavar="PATTERN", help="cases to draw")
-        add("--reference", type=_references, default={}, help="a CSV file of case and profit")
-        add("--docs", action="store_true", help="also put the results into docs/benchmarks.md")
+        add("--reference", type=_references, default=str(REFERENCES), help="known values")
+    for command in (run, report, start):
+        command.add_argument("--docs", action="store_true", help=page.HELP)
     return parser
 
 
@@ -83,11 +84,12 @@ def _entrants(text: str) -> list[Entrant]:
     return found
 
 
-def _references(path: str) -> dict[str, float]:
+def _references(path: str) -> dict[str, Reference]:
     try:
-        return {case: float(row["profit"]) for case, row in read_answers(Path(path)).items()}
+        return read_references(Path(path))
     except (OSError, KeyError, ValueError):
-        raise argparse.ArgumentTypeError(f"{path} is no CSV file of case and profit.") from None
+        problem = f"{path} is no CSV file of case, measure and value."
+        raise argparse.ArgumentTypeError(problem) from None
 
 
 def _matches(name: str, patterns: Sequence[str]) -> bool:
@@ -114,7 +116,7 @@ def _run(args: argparse.Namespace) -> None:
     for number, (case, entrant, seed) in enumerate(todo, 1):
         record = run_trial(case, *entrant, seed)
         records.append(path, record)
-        found = f"{record.outcome} {record.message}" if record.profit is None else record.profit
+        found = f"{record.outcome} {record.message}" if record.value is None else record.value
         print(f"{number}/{len(todo)} {case.name}, {entrant}, seed {seed}: {found}", file=sys.stderr)
 
 
@@ -130,24 +132,16 @@ def _report(args: argparse.Namespace) -> int:
     (args.out / "tables.md").write_text(text, encoding="utf-8")
     print(text)
     drawn = [case for case in cases if _matches(case.name, args.chart) and _has_curve(case)]
-    for folder in [args.out] + [DOCS.parent / "images"] * args.docs:
-        if drawn:
-            chart.draw(drawn[-MOST_PANELS:], folder / CHART)
-    if args.docs:
-        picture = f"![Profit over time](images/{CHART})\n\n" if drawn else ""
-        write_results(DOCS, picture + tables.markdown(cases, peers_in_detail=False))
+    if drawn:
+        chart.draw(drawn[-MOST_PANELS:], args.out / CHART)
+    for name, suite in tables.suites(cases).items() if args.docs else ():
+        page.write_block(name, tables.section(suite, peers_in_detail=False))
     return int(any(fault for case in cases for fault in case.faults()))
 
 
 def _has_curve(case: CaseResults) -> bool:
-    return not case.records[0].jobs and case.records[0].optimum is None and case.best is not None
-
-
-def write_results(page: Path, results: str) -> None:
-    """Replace what stands between the page's two markers."""
-    before, rest = page.read_text(encoding="utf-8").split(BEGIN)
-    after = rest.split(END)[1]
-    page.write_text(f"{before}{BEGIN}\n{results}{END}{after}", encoding="utf-8", newline="\n")
+    unknown = not case.records[0].jobs and case.records[0].optimum is None
+    return unknown and case.measure == "profit" and case.best is not None
 
 
 if __name__ == "__main__":

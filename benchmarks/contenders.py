@@ -7,11 +7,14 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
+from benchmarks import order_books
 from benchmarks.generator import from_name
+from benchmarks.rules import best_by_rules, refuse
 from xl_ipmps.plant.errors import NoPlanError
 from xl_ipmps.plant.plan import Plan
 from xl_ipmps.plant.problem import Problem
-from xl_ipmps.solvers import bounds, engine, search
+from xl_ipmps.scheduling.features import unsupported
+from xl_ipmps.solvers import engine, methods
 from xl_ipmps.solvers.decisions import Decisions
 from xl_ipmps.solvers.progress import Progress
 from xl_ipmps.solvers.run import Run
@@ -22,6 +25,7 @@ Contender = Callable[[Problem, float, int, OnPlan], Plan]
 
 COMPILED = ("auto", "search")
 OURS = (*COMPILED, "milp")
+FOR_BOOKS = ("pyjobshop", "rules")
 
 
 def _ours(
@@ -56,7 +60,14 @@ def _highs(problem: Problem, limit: float, seed: int, on_plan: OnPlan) -> Plan:
 def _cpsat(workers: int, problem: Problem, limit: float, seed: int, on_plan: OnPlan) -> Plan:
     from benchmarks import cpsat
 
+    refuse("The CP-SAT model", unsupported(problem, ()))
     return cpsat.solve(problem, limit, seed, workers, on_plan)
+
+
+def _pyjobshop(problem: Problem, limit: float, seed: int, _: OnPlan) -> Plan:
+    from benchmarks import job_shop_peer
+
+    return job_shop_peer.solve(problem, limit, seed, os.cpu_count() or 1)
 
 
 CONTENDERS: dict[str, Contender] = {
@@ -65,6 +76,8 @@ CONTENDERS: dict[str, Contender] = {
     "cpsat": partial(_cpsat, os.cpu_count() or 1),
     # Eight workers get CP-SAT's whole portfolio of strategies, which can pay even on two cores.
     "cpsat8": partial(_cpsat, 8),
+    "pyjobshop": _pyjobshop,
+    "rules": lambda problem, *_: best_by_rules(problem),
 }
 TITLES = {
     "auto": "xl-ipmps",
@@ -73,6 +86,8 @@ TITLES = {
     "highs": "paper's MILP",
     "cpsat": "CP-SAT",
     "cpsat8": "CP-SAT, 8 workers",
+    "pyjobshop": "PyJobShop",
+    "rules": "rules",
 }
 
 
@@ -80,7 +95,7 @@ def warm_up(solver: str) -> None:
     """Solve toy plants, so that libraries and compiled code are loaded before the clock starts."""
     if solver in COMPILED:
         problem = from_name("real-5x4")
-        search.prepare(Run(problem))
-        bounds.prepare(Run(problem))
+        methods.prepare(Run(problem))
         engine.solve(problem, method="search", work_limit=20)
-    CONTENDERS["milp" if solver in OURS else solver](from_name("flow-2x2"), 60, 0, lambda _: None)
+    toy = order_books.from_name("book-2x2") if solver in FOR_BOOKS else from_name("flow-2x2")
+    CONTENDERS["milp" if solver in OURS else solver](toy, 60, 0, lambda _: None)

@@ -13,7 +13,8 @@ from pathlib import Path
 def describe() -> str:
     """Hardware and versions in one line."""
     processor = _proc_field("cpuinfo", "model name") or platform.processor() or platform.machine()
-    versions = ", ".join(f"{name} {version(name)}" for name in ("highspy", "ortools", "numba"))
+    libraries = ("highspy", "ortools", "pyjobshop", "numba")
+    versions = ", ".join(f"{name} {version(name)}" for name in libraries)
     system = f"{platform.system()}, Python {platform.python_version()}"
     return f"{os.cpu_count()} cores ({processor}), {system}, {versions}"
 

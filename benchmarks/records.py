@@ -12,8 +12,9 @@ Outcome = Literal["plan", "no plan", "refused", "failed"]
 
 @dataclass
 class Record:
-    """`trace` holds (seconds, profit) for each better plan.
+    """`value` and `bound` are of the `measure`: a late plan's lateness, else profit or finish.
 
+    `trace` holds (seconds, profit) for the first plan and each more profitable one.
     `bound` is one for the corrected model, so the paper's MILP has none. `refused` means that the
     solver cannot describe the plant. A plan that the checker rejects is `failed`.
     """
@@ -24,7 +25,8 @@ class Record:
     seed: int
     outcome: Outcome = "failed"
     message: str = ""
-    profit: float | None = None
+    measure: str = "profit"
+    value: float | None = None
     bound: float | None = None
     conventional_bound: float | None = None
     operating_expense: float = 0.0
@@ -56,7 +58,7 @@ def load(path: Path) -> list[Record]:
     for line in path.read_text(encoding="utf-8").splitlines() if path.exists() else []:
         try:
             record = Record(**json.loads(line))
-        except json.JSONDecodeError:  # cut short by an interruption
+        except (json.JSONDecodeError, TypeError):  # cut short, or of another layout
             continue
         records[record.key] = record
     return list(records.values())

@@ -23,6 +23,7 @@ from pathlib import Path
 from typing import Any
 
 import xl_ipmps
+from benchmarks import page
 from benchmarks.machine import describe
 from xl_ipmps.plant.calendar import Period
 from xl_ipmps.plant.changes import sequence_changes
@@ -115,7 +116,13 @@ def main() -> int:
     parser.add_argument("books", nargs="+", type=Path, help="folders of CSV files, with a calendar")
     parser.add_argument("--seconds", type=float, default=10, help="the limit of each solve")
     parser.add_argument("--work-limit", type=int, help="in its place, on a busy machine")
+    parser.add_argument("--docs", action="store_true", help=page.HELP)
     arguments = parser.parse_args()
+    with page.printed_into("replanning" if arguments.docs else None):
+        return _measure(arguments)
+
+
+def _measure(arguments: argparse.Namespace) -> int:
     work = arguments.work_limit
     limit = {"time_limit": arguments.seconds} if work is None else {"work_limit": work}
     books = {folder: xl_ipmps.read(folder) for folder in arguments.books}

@@ -5,10 +5,10 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from benchmarks.cases import LESS
+from benchmarks.catalogue import LESS, Reference
 from benchmarks.contenders import CONTENDERS, TITLES
 from benchmarks.records import Record
 
@@ -22,44 +22,52 @@ class Entrant(NamedTuple):
     time_limit: float
 
     def __str__(self) -> str:
+        if self.solver == "rules":  # they take the time that they take
+            return TITLES[self.solver]
         return f"{TITLES[self.solver]} {self.time_limit:g} s"
 
 
 @dataclass(frozen=True)
 class CaseResults:
-    """All runs on one case. `reference` is a profit from elsewhere to compare with."""
+    """All runs on one case, in one `measure`. `reference` is a value from elsewhere."""
 
     name: str
+    measure: str
     records: list[Record]
     reference: float | None
 
+    def merit(self, value: float | None) -> float:
+        """The higher the better, whatever the measure; no plan is the worst."""
+        return -math.inf if value is None else value if self.measure == "profit" else -value
+
     def runs(self, entrant: Entrant) -> list[Record]:
-        """The entrant's runs, from the worst to the best; one with no plan is the worst."""
+        """The entrant's runs, from the worst to the best."""
         own = [r for r in self.records if (r.solver, r.time_limit) == entrant]
-        return sorted(own, key=lambda r: -math.inf if r.profit is None else r.profit)
+        return sorted(own, key=lambda r: self.merit(r.value))
 
     def median(self, entrant: Entrant) -> Record | None:
-        """The run with the median profit; of two, the worse."""
+        """The run with the median value; of two, the worse."""
         runs = self.runs(entrant)
         return runs[(len(runs) - 1) // 2] if runs else None
 
     @property
     def best(self) -> float | None:
-        """The highest profit known."""
-        profits = [self.reference, *(record.profit for record in self.records)]
-        return max((profit for profit in profits if profit is not None), default=None)
+        """The best value known."""
+        return max([self.reference, *(record.value for record in self.records)], key=self.merit)
 
-    def share(self, profit: float | None, of: float | None) -> float | None:
-        """One profit over another, both before operating expense, which no plan can change."""
-        expense = max(record.operating_expense for record in self.records)
-        if profit is None or of is None or of + expense <= 0:
+    def share(self, value: float | None, of: float | None) -> float | None:
+        """One value over another. Profits are before operating expense, which no plan changes."""
+        expense = max(r.operating_expense for r in self.records) * (self.measure == "profit")
+        if value is None or of is None or of + expense <= 0:
             return None
-        return (profit + expense) / (of + expense)
+        return (value + expense) / (of + expense)
 
     def spread(self, entrant: Entrant) -> float | None:
-        """How far the worst seed is short of the best."""
-        runs = self.runs(entrant)
-        share = self.share(runs[0].profit, runs[-1].profit) if len(runs) > 1 else None
+        """How far apart the worst seed and the best are, as a share of the larger."""
+        values = [run.value for run in self.runs(entrant)]
+        if len(values) < 2 or None in values:
+            return None
+        share = self.share(min(values), max(values))
         return None if share is None else 1 - share
 
     def gap_closed(self, bound: float | None) -> float | None:
@@ -71,31 +79,42 @@ class CaseResults:
 
     def faults(self) -> Iterator[str]:
         """Failed runs, and results that contradict a checked plan or a published optimum."""
-        profits = [p for r in self.records for p in (r.profit, r.optimum) if p is not None]
+        best = max((v for r in self.records for v in (r.value, r.optimum)), key=self.merit)
+        side = "below" if self.measure == "profit" else "above"
         for r in self.records:
             run = f"{r.case}, {Entrant(r.solver, r.time_limit)}, seed {r.seed}"
             if r.outcome == "failed":
                 yield f"{run}: {r.message}"
-            if r.bound is not None and r.bound < max(profits) - TOLERANCE:
-                yield f"{run}: the bound {r.bound:g} is below a profit of {max(profits):g}."
-            if r.profit is not None and r.optimum is not None and r.profit > r.optimum + TOLERANCE:
-                yield f"{run}: the profit {r.profit:g} is above the optimum, {r.optimum:g}."
-            if r.jobs and r.case.endswith(LESS) and r.profit == r.jobs:
+            if r.bound is not None and self.merit(r.bound) < self.merit(best) - TOLERANCE:
+                yield f"{run}: the bound {r.bound:g} is {side} a {self.measure} of {best:g}."
+            if r.value is not None and r.optimum is not None and r.value > r.optimum + TOLERANCE:
+                yield f"{run}: the profit {r.value:g} is above the optimum, {r.optimum:g}."
+            if r.jobs and r.case.endswith(LESS) and r.value == r.jobs:
                 yield f"{run}: all jobs fit in less than the optimal makespan."
 
 
-def by_case(records: Iterable[Record], references: Mapping[str, float]) -> list[CaseResults]:
+def by_case(records: Iterable[Record], references: Mapping[str, Reference]) -> list[CaseResults]:
     """A case on disk finds its reference under its own name, with or without its folder's."""
     groups: dict[str, list[Record]] = defaultdict(list)
     for record in records:
         groups[record.case].append(record)
-    results = []
-    for name, own in groups.items():
-        reference = references.get(name)
-        if reference is None and "/" in name:
-            reference = references.get(name.partition("/")[2], own[0].optimum)
-        results.append(CaseResults(name, own, reference))
-    return results
+    return [
+        _in_one_measure(name, own, references.get(name) or references.get(name.partition("/")[2]))
+        for name, own in groups.items()
+    ]
+
+
+def _in_one_measure(name: str, records: list[Record], reference: Reference | None) -> CaseResults:
+    """Where any plan is late the case is about lateness, of which the other plans have none."""
+    measures = [r.measure for r in (*records, reference) if r and r.value is not None]
+    measure = "lateness" if "lateness" in measures else next(iter(measures), "profit")
+    on_time = {"measure": measure, "value": 0.0, "bound": 0.0, "conventional_bound": None}
+    records = [
+        r if r.value is None or r.measure == measure else replace(r, **on_time) for r in records
+    ]
+    if reference is None:
+        return CaseResults(name, measure, records, records[0].optimum)
+    return CaseResults(name, measure, records, reference.value * (reference.measure == measure))
 
 
 def entrants(cases: Iterable[CaseResults]) -> list[Entrant]:

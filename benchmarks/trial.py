@@ -9,7 +9,7 @@ from dataclasses import replace
 from multiprocessing.connection import Connection
 
 from benchmarks import machine
-from benchmarks.cases import Case
+from benchmarks.catalogue import Case
 from benchmarks.contenders import CONTENDERS, warm_up
 from benchmarks.records import Record
 from xl_ipmps.plant.checker import check
@@ -77,6 +77,10 @@ def _with_plan(record: Record, problem: Problem, plan: Plan) -> Record:
         return replace(record, outcome="failed", message=f"The checker says: {faults[0]}")
     if plan.stop_reason == "solver failed":
         return replace(record, outcome="failed", message="The solver failed before its limit.")
-    valid = plan.formulation == "corrected" and math.isfinite(plan.bound)
-    bounds = {"bound": plan.bound if valid else None, "conventional_bound": plan.conventional_bound}
-    return replace(record, outcome="plan", profit=plan.profit, **bounds)
+    name, value, bound, _ = plan.headline
+    if plan.lateness:
+        name, value, bound = "lateness", plan.lateness, plan.lateness_bound
+    valid = plan.formulation == "corrected" and math.isfinite(bound)
+    record = replace(record, outcome="plan", measure=name, value=value)
+    conventional = plan.conventional_bound if name == "profit" else None
+    return replace(record, bound=bound if valid else None, conventional_bound=conventional)

@@ -5,7 +5,7 @@ from concurrent.futures import ProcessPoolExecutor
 
 import pytest
 
-from benchmarks.cases import find_cases
+from benchmarks.catalogue import find_cases
 from benchmarks.contenders import CONTENDERS
 from tests.support.brute_force import best_profit
 from tests.support.plants import FEATURES, plant, product, random_features, random_plant
@@ -40,10 +40,10 @@ def test_cpsat_agrees_with_brute_force(feature, proved_profit):
 
 
 @pytest.mark.parametrize("folder", ["tiny", "tiny-real"])
-def test_cpsat_proves_the_known_optima(folder, shared_data, proved_profit):
-    cases = find_cases(str(shared_data / folder))
-    assert len(cases) == 10
-    assert [proved_profit(case.problem()) for case in cases] == [case.optimum for case in cases]
+def test_cpsat_proves_the_known_optima(folder, cases, proved_profit):
+    found = find_cases(str(cases / folder))
+    assert len(found) == 10
+    assert [proved_profit(case.problem()) for case in found] == [case.optimum for case in found]
 
 
 def test_cpsat_proves_the_small_example(proved_profit):

@@ -3,21 +3,35 @@
 from __future__ import annotations
 
 import csv
+import shutil
+import tempfile
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import NamedTuple
 
 import xl_ipmps
-from benchmarks import generator
+from benchmarks import generator, order_books
 from xl_ipmps.plant.problem import Problem
 
+STORED = Path(__file__).resolve().parent / "cases"
+REFERENCES = STORED.with_name("references.csv")
+_SETTINGS = {"lines": "Setting,Value\nTime unit,hours\nRouting rows,alternatives\n"}
+"""What the tables of a public case leave unsaid."""
 LESS = "-less"
 """Ends the name of a job shop that has one minute less than its published optimal makespan."""
 
 
+class Reference(NamedTuple):
+    """A profit, lateness or finish that a plan from elsewhere has."""
+
+    measure: str
+    value: float
+
+
 @dataclass(frozen=True)
 class Case:
-    """Without a `path`, `name` is the generator's, with its seed after a colon if not 0.
+    """Without a `path`, `name` is the generator's, with its seed after a colon.
 
     `optimum` is a proved profit. A classic job shop has `jobs`, each worth 1, and its resources
     all stop at `makespan`.
@@ -33,8 +47,9 @@ class Case:
         """The plant, read or generated anew."""
         if self.path is None:
             name, _, seed = self.name.partition(":")
-            return generator.from_name(name, int(seed or 0))
-        problem = xl_ipmps.read(self.path)
+            family = order_books if order_books.NAME.fullmatch(name) else generator
+            return family.from_name(name, int(seed or 0))
+        problem = _read(Path(self.path))
         if self.makespan is None:
             return problem
         resources = tuple(replace(r, capacity=self.makespan) for r in problem.resources)
@@ -42,18 +57,27 @@ class Case:
 
 
 def find_cases(source: str) -> list[Case]:
-    """A generator's name, a workbook, a folder of CSV tables, or a folder of such cases."""
-    name, _, seed = source.partition(":")
-    path = Path(source).resolve()
-    if _is_case(path):
-        return list(_on_disk(path))
-    if path.is_dir():
-        inside = sorted(filter(_is_case, path.iterdir()), key=_size)
-        if inside:
+    """A workbook, a folder of tables, a folder of such cases, or a stored or generated case.
+
+    A generated case's name always has its seed, so that it is never that of a stored one.
+    """
+    stored = (path for path in STORED.glob("*/*") if path.name == source)
+    for path in (Path(source).resolve(), STORED / source, *stored):
+        if _is_case(path):
+            return list(_on_disk(path))
+        if path.is_dir() and (inside := sorted(filter(_is_case, path.iterdir()), key=_size)):
             return [case for entry in inside for case in _on_disk(entry)]
-    if generator.NAME.fullmatch(name) and (seed or "0").isdecimal():
-        return [Case(source)]
+    name, _, seed = source.partition(":")
+    known = generator.NAME.fullmatch(name) or order_books.NAME.fullmatch(name)
+    if known and (seed or "0").isdecimal():
+        return [Case(f"{name}:{int(seed or 0)}")]
     raise ValueError(f"{source} is neither a case, a folder of cases nor a name like shop-100x50.")
+
+
+def read_references(path: Path = REFERENCES) -> dict[str, Reference]:
+    """From a CSV file with the columns case, measure and value."""
+    rows = read_answers(path).items()
+    return {case: Reference(row["measure"], float(row["value"])) for case, row in rows}
 
 
 def read_answers(path: Path) -> dict[str, dict[str, str]]:
@@ -62,13 +86,27 @@ def read_answers(path: Path) -> dict[str, dict[str, str]]:
         return {row["case"]: row for row in csv.DictReader(file)}
 
 
+def _read(path: Path) -> Problem:
+    if path.name not in _SETTINGS or (path / "settings.csv").exists():
+        return xl_ipmps.read(path)
+    with tempfile.TemporaryDirectory() as folder:
+        for table in _tables(path):
+            shutil.copyfile(table, Path(folder, table.name))
+        Path(folder, "settings.csv").write_text(_SETTINGS[path.name], encoding="utf-8")
+        return xl_ipmps.read(folder)
+
+
+def _tables(path: Path) -> list[Path]:
+    return [file for file in path.glob("*.[ct]sv") if file.name != "optima.csv"]
+
+
 def _is_case(path: Path) -> bool:
-    return (path / "routing.csv").is_file() or (path.suffix == ".xlsx" and path.is_file())
+    return bool(_tables(path)) or (path.suffix == ".xlsx" and path.is_file())
 
 
 def _size(path: Path) -> tuple[int, str]:
     """Small cases first, so that tables and interrupted runs grow from easy to hard."""
-    return (path / "routing.csv" if path.is_dir() else path).stat().st_size, path.name
+    return sum(file.stat().st_size for file in _tables(path) or [path]), path.name
 
 
 def _on_disk(path: Path) -> Iterator[Case]:
