@@ -197,3 +197,18 @@ def test_promise_changes_nothing(book):
     assert "can be finished by Mon 1 Mar 2027 09:02." in run("promise", book.path, "Post", 2).out
     assert Path(book.path).read_bytes() == before
     assert 'Did you mean "Post"?' in run("promise", book.path, "Pots", 2).err
+
+
+def test_a_schedule_of_format_1_is_followed_by_its_dates(tmp_path):
+    (old,) = (Path(__file__).parents[1] / "project" / "format-1").glob("*.xlsx")
+    book = Workbook(shutil.copy(old, tmp_path))
+    rows = book.rows()
+    now = rows[len(rows) // 2]["Starts at"]
+    with book.edited() as sheets:
+        sheets["Settings"].append(["Now", now])
+    done = {(r.product, r.step, r.batch): r.done for r in xl_ipmps.read(book.path).progress}
+    past = [row for row in rows if row["Ends at"] <= now]
+    assert past
+    assert all(done[r["Product"], r["Step"], r.get("Batch", 1)] == r["Quantity"] for r in past)
+    assert book.solve().code == 0
+    assert sum(row["Status"] == "done" for row in book.rows()) > 0
