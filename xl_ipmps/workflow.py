@@ -7,10 +7,10 @@ from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 from xl_ipmps.books.book import Book, Placement
 from xl_ipmps.books.disk import why_not_writable
@@ -34,6 +34,7 @@ if TYPE_CHECKING:
     from xl_ipmps.report.sheet import Sheet
 
 Source: TypeAlias = "str | os.PathLike[str] | xlwings.Book"
+T = TypeVar("T")
 
 
 @dataclass
@@ -139,14 +140,22 @@ def solve(loaded: Loaded, **options: Any) -> Plan:
     A work limit promises the same plan on every run, so it starts from nothing, and the last plan
     stays only if it earns more. With Now set, the last plan is part of the input.
     """
+    return with_fallbacks(loaded, lambda each: _solve(each, options))
 
-    def attempt(reading: Reading) -> Plan:
+
+def with_fallbacks(loaded: Loaded, work: Callable[[Loaded], T]) -> T:
+    """`work` on the book or, if its new parts leave no plan, on an older book without them.
+
+    `loaded` then has the reading that was used, whose warnings say what is left out.
+    """
+
+    def attempt(reading: Reading) -> T:
         tried = loaded
         if reading is not loaded.reading:
             tried = _standing_at(loaded.book, loaded.grids, reading, loaded.standing.last, ())
-        plan = _solve(tried, options)
+        result = work(tried)
         loaded.reading, loaded.standing = tried.reading, tried.standing
-        return plan
+        return result
 
     return with_a_plan(loaded.reading, attempt)
 

@@ -19,6 +19,8 @@ from tests.support.grids import (
     with_cell,
     with_column,
 )
+from xl_ipmps import workflow
+from xl_ipmps.studies.catalogue import run_study
 
 FORMAT_2 = ["Format", 2]
 DOWNTIME = [["Resource", "From", "To"], ["Saw", 0, 60]]
@@ -125,3 +127,41 @@ def test_orders_apply_where_the_first_release_refused_an_empty_capacity():
 def test_products_on_a_sheet_called_orders_stay_products():
     reading = read(Products=None, Orders=PRODUCTS)
     assert reading.problem == PLANT and not reading.warnings
+
+
+@pytest.mark.parametrize("header", ["Step lbs", "Step ton"])
+def test_a_header_with_a_unit_of_weight_stops_nothing(header):
+    routing = with_cell(ROUTING, "B1", header)
+    assert read(Routing=routing).problem == PLANT
+    assert 'Did you mean "Step"?' in error(Routing=routing, Settings=settings(FORMAT_2))
+
+
+@pytest.mark.parametrize("horizon", ["8 h", "2027-03-16"])
+def test_a_horizon_with_its_unit_needs_no_warning(horizon):
+    assert not read(Settings=settings(["Start date", "2027-03-15"], ["Horizon", horizon])).warnings
+
+
+def test_a_workbook_among_csv_files_is_not_passed_over_in_silence(no_plan):
+    def warnings():
+        return said(workflow.load(workflow.open_book(no_plan)).reading.left_out)
+
+    (no_plan / "settings.csv").unlink()
+    xl_ipmps.solve_workbook(no_plan, out=no_plan / "results.xlsx", time_limit=0.1)
+    assert not warnings()
+    xl_ipmps.write_workbook(no_plan / "more.xlsx", PLANT)
+    assert 'and not "more.xlsx"' in warnings()
+    (no_plan / "routing.csv").rename(aside := no_plan / "routing.bak")
+    with pytest.raises(xl_ipmps.InputError, match=r"more\.xlsx"):
+        warnings()
+    aside.rename(no_plan / "routing.csv")
+    (no_plan / "settings.csv").write_text("Ignore,more.xlsx\n")
+    assert not warnings()
+
+
+def test_a_study_goes_without_what_leaves_no_plan(no_plan):
+    loaded = workflow.load(workflow.open_book(no_plan))
+    workflow.with_fallbacks(
+        loaded, lambda each: run_study("compare", each.reading.problem, time_limit=0.2)
+    )
+    assert loaded.reading.problem.until is None
+    assert "no plan with it" in said(loaded.reading.left_out)

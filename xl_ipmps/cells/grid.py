@@ -47,6 +47,10 @@ class Padded(float):
 Value = str | float | bool | datetime | timedelta | Percentage | ErrorValue | Uncalculated
 
 
+PASSED_OVER = "passed over"
+"""The role of an empty grid that stands for a workbook in a folder of CSV files."""
+
+
 class NamedTable(NamedTuple):
     """An Excel table. `area` has its header row and its body, but no totals row."""
 

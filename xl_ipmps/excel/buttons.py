@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -159,15 +160,21 @@ def _study(name: str, book: Any, show: Show) -> Placement:
 
     with stop_requests(book) as stop:
         loaded = workflow.load(LiveBook(book))
-        result = run_study(
-            name,
-            loaded.reading.problem,
-            start=Decisions.of(loaded.start) if loaded.start else None,
-            on_progress=_reporter(show, stop.hint),
-            should_stop=stop,
+        told = loaded.reading.warnings
+        result = workflow.with_fallbacks(
+            loaded,
+            lambda each: run_study(
+                name,
+                each.reading.problem,
+                start=Decisions.of(each.start) if each.start else None,
+                on_progress=_reporter(show, stop.hint),
+                should_stop=stop,
+            ),
         )
     show("writing the results")
-    return workflow.place(loaded, study_sheets(result))
+    placement = workflow.place(loaded, study_sheets(result))
+    dropped = (str(each) for each in loaded.reading.left_out if each not in told)
+    return replace(placement, notices=(*dropped, *placement.notices))
 
 
 def _reporter(show: Show, hint: str) -> Callable[[object], None]:

@@ -39,7 +39,8 @@ _STOPGAPS = frozenset({"?", "n/a", "na", "tbd", "none"})
 # Words that switch a row on or off, or rank it, as a flag does.
 _STATES = re.compile(
     "(?:in)?active|blocked|obsolete|discontinued|(?:on )?hold|cancell?ed|closed|open|released|done"
-    "|down|broken|urgent|rush|high|medium|low|on|off|make|buy|(?:day|night|early|late)(?: shift)?"
+    "|quote|down|broken|urgent|rush|high|medium|low|on|off|make|buy"
+    "|(?:day|night|early|late)(?: shift)?"
 )
 _DAY = "(?:mon|tue|wed|thu|fri|sat|sun)(?:s|r|rs|nes|ur)?(?:day)?"
 _TIMES = re.compile(

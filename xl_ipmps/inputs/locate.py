@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from xl_ipmps.inputs.layout import vocabulary as v
 from xl_ipmps.inputs.layout.body import find_body
 from xl_ipmps.inputs.layout.choice import Survey
 from xl_ipmps.inputs.layout.header import Column, Header
-from xl_ipmps.inputs.layout.matrix import Matrix
+from xl_ipmps.inputs.layout.labels import Label
+from xl_ipmps.inputs.layout.matrix import Matrix, bare_matrix
 from xl_ipmps.inputs.layout.matrix_choice import choose_matrix
 from xl_ipmps.inputs.layout.order_book import OrderBook, find_order_book, header_of_names
 from xl_ipmps.inputs.layout.page import Page
@@ -74,6 +75,9 @@ def locate(survey: Survey, entries: Entries, log: Log) -> Tables:
     headers = {kind: survey.best(kind) for kind in v.MAIN}
     entries.add_loose(dict.fromkeys(h.page for h in headers.values() if h and not h.page.turned))
     book = find_order_book(survey, headers, log, has_horizon=bool(entries.of(HORIZON)))
+    bare = _bare_matrix(survey, headers)
+    if bare and bare.products_down and not (book.header or headers[v.PRODUCTS]):
+        return _jobs_by_machines(survey, bare, log)
     orders = _orders(survey, book, log)
     products, resources = (
         _without_numbers(survey, kind, headers, book, log)
@@ -87,7 +91,7 @@ def locate(survey: Survey, entries: Entries, log: Log) -> Tables:
         products = _products_among_orders(survey, book.header, log)
     optional = (_optional(survey, kind, log) for kind in v.OPTIONAL if kind is not v.ORDERS)
     others = [table for table in (orders, *optional) if table]
-    matrix = None
+    matrix = bare if v.RESOURCES in implied else None
     if resources and (goods := products or (orders if book.header else None)):
         rest = [table for table in others if table is not goods]
         matrix = choose_matrix(survey, headers[v.ROUTING], goods, resources, rest)
@@ -104,6 +108,30 @@ def locate(survey: Survey, entries: Entries, log: Log) -> Tables:
     found = filter(None, (products, resources, routing, *others))
     order_column = None if matrix else book.order_column
     return Tables({table.kind: table for table in found}, matrix, order_column, frozenset(implied))
+
+
+def _bare_matrix(survey: Survey, headers: Mapping[Kind, Header | None]) -> Matrix | None:
+    """With no Resources to go by, only a sheet that is called Routing can be taken for one."""
+    pages = [p for p in survey.pages_named(v.ROUTING) if survey.is_own(p, v.ROUTING)]
+    if not pages or headers[v.RESOURCES] or survey.pages_named(v.RESOURCES):
+        return None
+    return bare_matrix(pages[0], survey.labels)
+
+
+def _jobs_by_machines(survey: Survey, matrix: Matrix, log: Log) -> Tables:
+    """A matrix that stands alone lists the orders too."""
+    log.is_older = False
+    routing = _table(survey, v.ROUTING, matrix.header, log, is_matrix=True)
+    side = matrix.header.columns[0]
+    job = Label(side.label.text, matches=({v.PRODUCT: True, v.ORDER: False},))
+    header = replace(matrix.header, columns=(Column(side.at, job),))
+    orders = Table(v.ORDERS, header, routing.body, log)
+    orders.skip([r for r in orders.rows if is_just_total(orders.value(r, side))], "a total")
+    message = "There are no Products or Orders, so each row of this matrix is an order for one."
+    log.warn(header.corner, message, "For quantities and dates, add an Orders table.")
+    others = (_optional(survey, kind, log) for kind in v.OPTIONAL if kind is not v.ORDERS)
+    found = {table.kind: table for table in (routing, orders, *others) if table}
+    return Tables(found, matrix, implied=frozenset({v.PRODUCTS, v.RESOURCES}))
 
 
 def _orders(survey: Survey, book: OrderBook, log: Log) -> Table | None:

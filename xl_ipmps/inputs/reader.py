@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
+from pathlib import PurePath
 
-from xl_ipmps.cells.grid import Grid
+from xl_ipmps.cells.grid import PASSED_OVER, Grid
 from xl_ipmps.inputs import older
 from xl_ipmps.inputs.columns.applying import Applied
 from xl_ipmps.inputs.columns.choices import chosen_area, columns_grids, read_choices
@@ -94,6 +95,7 @@ class Reader:
             by_hand.add_settings_on(columns, self.applied.settings, self.entries)
         self.present: list[Table] = []
         self.sources: list[SourceArea] = []
+        self.passed_over: list[str] = []
 
     @classmethod
     def of(cls, grids: Sequence[Grid], columns: Grid | None = None) -> Reader:
@@ -101,6 +103,7 @@ class Reader:
         own = columns_grids(grids)
         pages = [Page(g) for g in grids if g.role is None and not any(g is o for o in own)]
         reader = cls(pages, {}, columns or next(iter(own), None))
+        reader.passed_over = [grid.name for grid in grids if grid.role == PASSED_OVER]
         if own and not columns:
             reader.sources.append(SourceArea("Columns", own[0].name, chosen_area(own[0])))
             for other in own[1:]:
@@ -143,7 +146,7 @@ class Reader:
         fresh = {page: Page(page.grid) for page in pages}
         roles = {kind: [fresh[page] for page in own] for kind, own in assigned.items()}
         reader = Reader([*fresh.values()], roles, columns, log)
-        reader.sources = self.sources
+        reader.sources, reader.passed_over = self.sources, self.passed_over
         return reader
 
     def _read(self) -> Reading:
@@ -158,6 +161,7 @@ class Reader:
         if assigned or labels is not survey.labels:
             survey = Survey(pages, labels, {**assigned, **self.assigned}, self.applied.given)
         tables = locate(survey, entries, log)
+        self._tell_of_workbooks()
         self.present = tables.present
         older.gate_columns(self.present)
         log.sheets = [page.grid.name for page in (*entries.pages, *(t.page for t in self.present))]
@@ -184,6 +188,22 @@ class Reader:
     def _is_told(self) -> bool:
         """Whether the role of every page was given, as with frames."""
         return len(self.assigned) == len(v.KINDS)
+
+    def _tell_of_workbooks(self) -> None:
+        """Where a table is missing, they are the likely cause."""
+        ignored = by_hand.ignored_keys(self.entries)
+        names = [
+            quoted(name)
+            for name in self.passed_over
+            if ignored.isdisjoint(map(header_key, (name, PurePath(name).stem)))
+        ]
+        if names:
+            (self.log.error if self.log.errors else self.log.leave_out)(
+                None,
+                f"Only the folder's CSV files were read, and not {listed(names, 5)}.",
+                "Save each sheet that is input as a CSV file. Move any other workbook away, or "
+                "name it in the setting Ignore.",
+            )
 
     def _warn_of_unused(self) -> None:
         for table in self.present:

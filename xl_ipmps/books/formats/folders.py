@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,24 +11,34 @@ from xl_ipmps.books.formats import encodings, limits
 from xl_ipmps.books.formats.collector import within_limits
 from xl_ipmps.books.formats.delimited import read_delimited
 from xl_ipmps.books.formats.detection import Format, detect, explained, read_content, read_workbook
-from xl_ipmps.cells.grid import Grid
+from xl_ipmps.cells.grid import PASSED_OVER, Grid
+from xl_ipmps.plant.errors import InputError
 
 COLUMNS_FILE = "columns.xlsx"
+_MOST_OPENED, _LARGEST_OPENED = 5, 2_000_000  # of the workbooks that are passed over
 
 
 def read_folder(folder: Path) -> list[Grid]:
     """Every CSV file directly in `folder`, in order of name or, if it has none, every workbook."""
     with explained(folder):
         paths = sorted(path for path in folder.iterdir() if is_table_file(path))
-        books = [] if paths else sorted(filter(_is_workbook, folder.iterdir()))
+        books = sorted(filter(_is_workbook, folder.iterdir()))
         if not paths and not books:
             raise limits.UnreadableError(
                 "is a folder with no CSV files in it.",
                 "Name a workbook, or a folder with products.csv, resources.csv and routing.csv.",
             )
-        if books:
+        if not paths:
             return within_limits(grid for path in books for grid in _sheets_of(path))
-    return read_files(paths)
+        results = {path for path in books[:_MOST_OPENED] if _has_only_results(path)}
+    passed_over = [Grid(path.name, {}, role=PASSED_OVER) for path in books if path not in results]
+    return read_files(paths) + passed_over
+
+
+def _has_only_results(path: Path) -> bool:
+    with suppress(InputError):
+        return path.stat().st_size <= _LARGEST_OPENED and not _sheets_of(path)
+    return False
 
 
 def _is_workbook(path: Path) -> bool:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass
@@ -10,6 +11,7 @@ from itertools import islice
 
 from xl_ipmps.cells.grid import Cell, Value
 from xl_ipmps.inputs.layout import vocabulary as v
+from xl_ipmps.inputs.layout.blocks import find_blocks
 from xl_ipmps.inputs.layout.header import Column, Header
 from xl_ipmps.inputs.layout.labels import Labels
 from xl_ipmps.inputs.layout.page import Page
@@ -18,6 +20,7 @@ from xl_ipmps.inputs.values.text import is_dash, name_key
 from xl_ipmps.inputs.values.totals import is_just_total
 
 _SAMPLE = 6
+_A_STEP = re.compile(r"(?:o|op|operation|step|stage|task) ?\d+")
 
 
 @dataclass(frozen=True)
@@ -51,6 +54,27 @@ def find_matrices(page: Page, labels: Labels, products: Roll, resources: Roll) -
         for header in _headers(page, labels, down, across)
     ]
     return [m for m in found if not _corner_denies(m)] or found
+
+
+def bare_matrix(page: Page, labels: Labels) -> Matrix | None:
+    """A page's one table, if it is nothing but times with a name for each row and column.
+
+    Products run down the side, unless the corner says that resources do.
+    """
+    blocks = [block for block in find_blocks(page) if len(block.rows) > 1]
+    if len(blocks) != 1 or (block := blocks[0]).head is None:
+        return None
+    side, *others = (Column(c, labels(block.heading(c) or "")) for c in block.columns)
+    names = [name_key(x) for x in block.values(side.at)]
+    are_times = (is_numeric(x) or is_dash(x) for c in others for x in block.values(c.at))
+    if not others or len(set(names)) < len(names) or not all(are_times):
+        return None
+    for column in others:
+        text = name_key(column.label.text)
+        if _A_STEP.fullmatch(text) or (column.label.matches and not text[-1:].isdigit()):
+            return None
+    header = Header(page, block.head, block.head, (side, *others))
+    return Matrix(header, not side.label.fields(v.ROUTING).get(v.RESOURCE))
 
 
 def heading_key(value: Value, names: Container[str]) -> str | None:

@@ -127,7 +127,8 @@ ORDER = Field(
     _identified(
         "order, work order, works order, sales order, customer order, production order, prod "
         "order, manufacturing order, shop order, job order, process order, wo, so, mo"
-    ),
+    )
+    + ", order or product, product or order, order/product",
     _identified("job"),
 )
 ORDER_LINE = Field("Order line", "text", "line, line number, order line number, position, pos")
@@ -301,7 +302,9 @@ END = Field(
     "To", "time", "end, until, finish, end time, end date, to date, date to, to time, work to"
 )
 DURATION = Field("Duration", "time", "length, downtime", "time")
-MACHINE = Field("Which", "count", "which machine, which one")
+MACHINE = Field(
+    "Which", "count", "which machine, which one", "machine, machine number, unit, unit number"
+)
 DATE = Field(
     "Date",
     "time",
@@ -338,7 +341,9 @@ AMOUNT = Field(
     "Quantity",
     "count",
     "quantity per, quantity per assembly, per assembly quantity, component quantity, required "
-    "quantity, usage, outstanding quantity, open quantity",
+    "quantity, usage, outstanding quantity, open quantity, quantity per unit, quantity per piece, "
+    "quantity per product, quantity per parent, amount per unit, usage per unit, quantity needed, "
+    "quantity required, consumption",
     "amount, order quantity, ordered quantity",
 )
 VALID_FROM = Field("Valid from", "text", "start date, starting date, effective from")
@@ -588,7 +593,7 @@ RECEIPTS = Kind(
 BILL = Kind(
     "Bill of materials",
     "Optional. What each product is made of.",
-    "bom, bills of materials, bom lines, recipes, product structure",
+    "bom, bill, bills of materials, bom lines, recipes, product structure",
     needs=((PARENT,), (COMPONENT,), (AMOUNT,)),
     shown=(
         Shown(PARENT, "", "product", "A name from the Products sheet."),

@@ -26,6 +26,7 @@ _STABILITY = {
     "low": 0.25,
     "on": 1.0,
     "normal": 1.0,
+    "medium": 1.0,
     "up": 4.0,
     "high": 4.0,
 }

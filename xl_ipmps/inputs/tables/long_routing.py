@@ -9,17 +9,20 @@ from xl_ipmps.inputs.layout import vocabulary as v
 from xl_ipmps.inputs.layout.header import Column
 from xl_ipmps.inputs.layout.table import Table
 from xl_ipmps.inputs.tables.conventions import Conventions
-from xl_ipmps.inputs.tables.names import Names
-from xl_ipmps.inputs.tables.resource_kinds import Stocks, taking, without
+from xl_ipmps.inputs.tables.names import Names, names_in
+from xl_ipmps.inputs.tables.resource_kinds import NO_MACHINE, Stocks, taking, without
 from xl_ipmps.inputs.tables.resources import Resources
 from xl_ipmps.inputs.tables.route import Owner, Route
 from xl_ipmps.inputs.tables.route_names import with_routes
 from xl_ipmps.inputs.tables.routing import read_routing
 from xl_ipmps.inputs.tables.routing_rows import step_owners
+from xl_ipmps.inputs.tables.run_times import waits
 from xl_ipmps.inputs.tables.sides import Side, tie
-from xl_ipmps.inputs.tables.ways import Ways, names_in
-from xl_ipmps.inputs.values.text import Unreadable, as_text, name_key
+from xl_ipmps.inputs.tables.ways import Ways
+from xl_ipmps.inputs.values.text import Unreadable, as_text, is_dash, name_key
 from xl_ipmps.inputs.values.totals import is_just_total
+
+_A_WAIT = " If the step holds none, as in cooling, enter its time under Move time instead."
 
 
 class LongRouting:
@@ -92,7 +95,12 @@ class LongRouting:
             return {}
         stocks = resources.stocks if resources else Stocks()
         every = resources.and_materials(names) if resources else names
-        used = {row: name for row in self.steps if (name := _name(table, row, resource, every))}
+        unheld = {row for row in waits(table) if is_dash(table.value(row, resource) or "")}
+        used = {
+            row: name
+            for row in self.steps
+            if (name := NO_MACHINE if row in unheld else _name(table, row, resource, every))
+        }
         materials = {row: used.pop(row) for row in list(used) if used[row] in stocks.of}
         whose = ((row, Owner(owner.name, owner.is_order)) for row, owner in owners.items())
         by_row = {row: quantities[owner] for row, owner in whose if owner in quantities}
@@ -123,7 +131,8 @@ def _used_resources(table: Table, column: Column) -> set[str]:
 def _name(table: Table, row: int, column: Column, names: Names) -> str | None:
     value, title = table.value(row, column), table.used[column].title
     if value is None:
-        fault = Unreadable("", f"Enter {'an' if names.what == 'order' else 'a'} {names.what}.")
+        remedy = f"Enter {'an' if names.what == 'order' else 'a'} {names.what}."
+        fault = Unreadable("", remedy + _A_WAIT * (names.what == "resource"))
         table.log.unreadable(table.cell(row, column), title, None, fault)
         return None
     return names.find(value) or names.require(value, table.cell(row, column), table.log, title)

@@ -73,6 +73,15 @@ class MatrixRouting:
         found = [line.heading for line in lines.values() if line.values and line not in self.totals]
         return [x for x in found if x] + [_bare(x) for x in found if x and _bare(x)]
 
+    def resources(self) -> list[Value]:
+        """Their names, where no table lists them. A unit of time is no part of a name."""
+        names: list[Value] = []
+        for line in (self.across if self.products_down else self.down).values():
+            if line.heading and not says_total(line.heading):
+                text, bare = as_text(line.heading), _bare(line.heading)
+                names.append(bare if bare and unit_of(text[len(bare) :]) else text)
+        return names
+
     def read(
         self,
         products: Names,

@@ -13,11 +13,12 @@ from xl_ipmps.inputs.layout.table import Table, sound
 from xl_ipmps.inputs.layout.vocabulary import Field
 from xl_ipmps.inputs.log import Log
 from xl_ipmps.inputs.tables.named_rows import name_of
-from xl_ipmps.inputs.values.text import Unreadable, name_key, nearest, quoted
+from xl_ipmps.inputs.values.text import Unreadable, as_text, is_dash, name_key, nearest, quoted
 from xl_ipmps.inputs.values.totals import is_just_total
 
 _MOST_SUGGESTIONS = 25  # each compares a name with all others
 _PADDED = re.compile(r"0*(\d+)(?:\.0+)?")
+_ONE_MACHINE = re.compile(r"(?i)(.+?)[- #(\[/]+(?:(?:unit|machine|no\.?) ?)?(\d{1,4})[)\]]?")
 _CODE_AND_NAME = re.compile(r"\[(.+?)\] (.+)")
 
 
@@ -36,6 +37,11 @@ class Names:
             key = name_key(value)
             self._found[cell] = self.by_key.get(key) or self._loosely(key)
         return self._found[cell]
+
+    def split_number(self, value: Value) -> tuple[Value, int | None]:
+        """Saw and 2 for "Saw #2", which is one of identical machines. Else `value` and None."""
+        match = None if self.find(value) else _ONE_MACHINE.fullmatch(as_text(value)[:300])
+        return (match[1], int(match[2])) if match and self.find(match[1]) else (value, None)
 
     def require(self, value: Value, cell: Cell, log: Log, title: str = "") -> str | None:
         """The name, or None after an error that suggests the nearest."""
@@ -73,6 +79,24 @@ class Names:
             if match := _PADDED.fullmatch(key):
                 found.setdefault(match[1], []).append(name)
         return found
+
+
+def names_in(value: Value, names: Names | None = None) -> list[Value]:
+    """The resources that one cell lists. A name of `names` may have a comma or an & in it."""
+    if not isinstance(value, str) or (names and names.find(value)):
+        return [value]
+    parts = [as_text(value)]
+    for separator in (";", r"[,|]| \+ "):
+        split = ([x] if names and names.find(x) else re.split(separator, x) for x in parts)
+        parts = [name.strip() for some in split for name in some]
+    found: list[Value] = []
+    for part in parts:
+        joined = re.split(r" ?[+&/] ?| and ", part)
+        if names and not names.find(part) and all(map(names.find, joined)):
+            found += joined
+        elif (names and names.find(part)) or not (is_dash(part) or part.lower() == "none"):
+            found.append(part)
+    return found
 
 
 class Link(NamedTuple):

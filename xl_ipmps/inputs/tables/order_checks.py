@@ -9,9 +9,11 @@ from xl_ipmps.inputs.layout import vocabulary as v
 from xl_ipmps.inputs.layout.vocabulary import Field
 from xl_ipmps.inputs.settings.entries import Entries
 from xl_ipmps.inputs.settings.names import HORIZON
+from xl_ipmps.inputs.settings.values import stated_unit
 from xl_ipmps.inputs.tables.orders import Orders
 from xl_ipmps.inputs.tables.plant import Plant
 from xl_ipmps.inputs.tables.products import Products
+from xl_ipmps.inputs.values.durations import is_bare
 from xl_ipmps.inputs.values.text import header_key, listed, name_key, nearest, quoted
 from xl_ipmps.plant.orders import Order
 from xl_ipmps.plant.problem import Problem, Step
@@ -107,7 +109,8 @@ def _warn_of_twin_names(problem: Problem, entries: Entries) -> None:
 def _warn_of_budgets(problem: Problem, entries: Entries) -> None:
     """To the first release a Horizon was a note, so it may be in days or weeks."""
     longest = max((r.capacity for r in problem.resources if r.capacity < math.inf), default=0)
-    for entry in entries.of(HORIZON)[:1] if problem.horizon < longest else ():
+    bare = [e for e in entries.of(HORIZON) if is_bare(e.value) and not stated_unit(e).time]
+    for entry in bare[:1] if problem.horizon < longest and isinstance(problem.until, float) else ():
         entries.log.warn(
             entry.cell,
             f"The Horizon ends all work at minute {problem.horizon:,g}, before a Capacity is used.",

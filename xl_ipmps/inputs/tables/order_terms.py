@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -14,13 +15,14 @@ from xl_ipmps.inputs.tables import amounts
 from xl_ipmps.inputs.tables.amounts import NOT_GIVEN
 from xl_ipmps.inputs.tables.conventions import Conventions
 from xl_ipmps.inputs.tables.moments import dated
+from xl_ipmps.inputs.tables.statuses import FIRMNESS
 from xl_ipmps.inputs.values.numbers import plain_number
 from xl_ipmps.inputs.values.text import Unreadable, as_text, flag, is_dash, listed, name_key, quoted
 from xl_ipmps.inputs.values.units import Unit
 from xl_ipmps.plant.calendar import DAY, Moment
 
 CLOCK_MINUTES = {"minute": 1, "hour": 60, "day": DAY, "week": 7 * DAY}
-_FIRM = {"firm": True, "confirmed": True, "quote": False, "quotation": False, "tentative": False}
+_SORT_OF_ORDER = re.compile("(?:order)?(?:type|kind|category|status|state)")
 _RANKED = ("critical", "urgent", "rush", "very high", "high", "medium", "normal", "low", "very low")
 
 
@@ -41,7 +43,7 @@ def read_terms(table: Table, conventions: Conventions) -> Terms:
     terms = Terms(
         dated(table, due, conventions),
         dated(table, v.RELEASE, conventions),
-        table.read(v.FIRM, lambda column: table.parse(column, "Firm", _is_firm, True)),
+        _firm(table),
         _late_costs(table, conventions),
         amounts.numbers(table, v.IMPORTANCE, conventions, _importance) or _from_ranks(table),
         amounts.money(table, v.PRICE, conventions, dash=NOT_GIVEN),
@@ -53,8 +55,20 @@ def read_terms(table: Table, conventions: Conventions) -> Terms:
     return terms
 
 
+def _firm(table: Table) -> dict[int, bool]:
+    """Where Firm does not say, a Type or a Status may call the order a quote."""
+    firm = table.read(v.FIRM, lambda column: table.parse(column, "Firm", _is_firm, True))
+    for column in (c for c in table.header.columns if _SORT_OF_ORDER.fullmatch(c.label.key)):
+        cells = table.values(column).items()
+        if quotes := [row for row, x in cells if FIRMNESS.get(name_key(x)) is False]:
+            firm = dict.fromkeys(quotes, False) | firm
+            if not column.label.fields(v.ORDERS):
+                table.use(v.FIRM, column)
+    return firm
+
+
 def _is_firm(value: Value) -> bool:
-    found = True if is_dash(value) else _FIRM.get(name_key(value), flag(value))
+    found = True if is_dash(value) else FIRMNESS.get(name_key(value), flag(value))
     if found is None:
         raise Unreadable("", "Enter yes, or no for a quote.")
     return found
@@ -130,6 +144,6 @@ def _rank(value: Value) -> float:
         return _RANKED.index(key)
     if len(key) == 1 and "a" <= key <= "e":
         return ord(key) - ord("a") + 1
-    if (number := plain_number(value)) is None:
+    if (number := plain_number(re.sub(r"^p ?(?=\d)", "", key))) is None:
         raise Unreadable("", "Enter a rank, 1 first, or high, medium or low.")
     return number

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime, time, timedelta
@@ -17,16 +16,15 @@ from xl_ipmps.inputs.locate import Tables
 from xl_ipmps.inputs.tables import amounts
 from xl_ipmps.inputs.tables.conventions import Conventions
 from xl_ipmps.inputs.tables.moments import dated
-from xl_ipmps.inputs.tables.names import Names, name_column
+from xl_ipmps.inputs.tables.names import Names, name_column, names_in
 from xl_ipmps.inputs.tables.times import minutes
 from xl_ipmps.inputs.values import dates
 from xl_ipmps.inputs.values.durations import WorkingTime
-from xl_ipmps.inputs.values.text import as_text, name_key, quoted
+from xl_ipmps.inputs.values.text import name_key, quoted
 from xl_ipmps.plant.calendar import DAY, Moment, Period
 from xl_ipmps.plant.problem import Problem, Resource
 
 _EVERY = frozenset({"all", "all resources", "all machines", "plant", "*"})
-_ONE_MACHINE = re.compile(r"(.+?)[ #(/]+(\d{1,4})\)?")
 _REMEDY = "Enter a date and a clock time, such as 2027-03-15 14:00."
 _MOST_EXTRA_DAYS = 366
 _LONGEST = 100 * 365 * DAY
@@ -69,22 +67,22 @@ def _machines(
     """By row, each resource and which of its machines."""
     column = name_column(table, v.RESOURCE, names)
     units = amounts.counts(table, v.MACHINE, conventions, 1, MOST_MACHINES)
-    cells, found = table.values(column), {}
+    cells = table.values(column)
+    found: dict[int, list[tuple[str, int | None]]] = {}
     table.require(v.RESOURCE, cells, "Enter a resource, or All.")
-    for row, value in cells.items():
-        unit = int(units[row]) if units.get(row, 0) > 0 else None
-        match = None if names.find(value) else _ONE_MACHINE.fullmatch(as_text(value))
-        if match and names.find(match[1]):
-            value, unit = match[1], int(match[2])
-        if not names.find(value) and name_key(value) in _EVERY:
-            found[row] = [(name, unit) for name in plant.resource]
-        elif (name := names.require(value, table.cell(row, column), table.log)) in plant.resource:
-            found[row] = [(str(name), unit)]
-            count = plant.resource[str(name)].count
-            if unit is not None and not 0 < unit <= count:
-                why = f"but the Count of {quoted(str(name))} is {count}"
-                field = v.MACHINE if row in units else v.RESOURCE
-                table.fault(row, field, why, "Name one of its machines, or raise its Count.")
+    for row, cell in cells.items():
+        for value, unit in map(names.split_number, names_in(cell, names) or [cell]):
+            field = v.MACHINE if unit is None and row in units else v.RESOURCE
+            if unit is None and units.get(row, 0) > 0:
+                unit = int(units[row])
+            if not names.find(value) and name_key(value) in _EVERY:
+                found.setdefault(row, []).extend((name, unit) for name in plant.resource)
+            elif name := names.require(value, table.cell(row, column), table.log):
+                found.setdefault(row, []).append((name, unit))
+                count = plant.resource[name].count
+                if unit is not None and not 0 < unit <= count:
+                    why = f"but the Count of {quoted(name)} is {count}"
+                    table.fault(row, field, why, "Name one of its machines, or raise its Count.")
     return found
 
 

@@ -52,6 +52,11 @@ class Plant:
     own_routes: dict[str, Route] = field(default_factory=dict)
     ordered: dict[int, str] = field(default_factory=dict)
 
+    @property
+    def all_routes(self) -> list[Route]:
+        of_products = (route for some in self.routes.values() for route in some.values())
+        return [*of_products, *self.own_routes.values()]
+
     def build_products(self) -> tuple[Product, ...]:
         """A plan for the largest transfer batch of a product's routes works for all of them."""
         routes = [(name, route) for name, some in self.routes.items() for route in some.values()]
@@ -82,7 +87,7 @@ class Plant:
         return tuple(found)
 
     def build_resources(self) -> tuple[Resource, ...]:
-        steps = (s for some in self.routes.values() for r in some.values() for s in r.steps)
+        steps = (step for route in self.all_routes for step in route.steps)
         is_needed = NO_MACHINE not in self.hours.resource and any(s.on(NO_MACHINE) for s in steps)
         return (*self.hours.resources, *[Resource(NO_MACHINE)] * is_needed)
 
@@ -135,8 +140,7 @@ def read_plant(tables: Tables, labels: Labels, conventions: Conventions) -> Plan
     plant = Plant(products, resources, orders, product_names, resource_names, order_names, hours)
     misspelt = _read_routes(plant, reader, goods, conventions)
     if routing:
-        routes = [route for some in plant.routes.values() for route in some.values()]
-        routing.refuse_if_over(sum(len(r.steps) for r in (*routes, *plant.own_routes.values())))
+        routing.refuse_if_over(sum(len(route.steps) for route in plant.all_routes))
         _check_routes(plant, goods, misspelt, components)
         if is_flat and orders and set(orders.quantities.values()) != {1}:
             warn_of_possible_totals(routing)
@@ -157,7 +161,10 @@ def _read_resources(
     machines: Side, reader: Reader, routing: Table | None, conventions: Conventions
 ) -> tuple[Resources | None, Names]:
     mentioned = reader.headings(of_products=False)
-    mentioned += reader.others_named() if isinstance(reader, LongRouting) else []
+    if isinstance(reader, LongRouting):
+        mentioned += reader.others_named()
+    elif not machines.table:
+        mentioned = reader.resources()
     rows, resources = machines.named_rows(mentioned, routing), None
     if machines.table:
         beside = routing.header.columns if routing else ()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping, Sequence
 
 from xl_ipmps.inputs.layout import vocabulary as v
@@ -10,7 +11,7 @@ from xl_ipmps.inputs.layout.table import Table
 from xl_ipmps.inputs.tables.named_rows import name_of
 from xl_ipmps.inputs.tables.route import Owner
 from xl_ipmps.inputs.values.numbers import plain_number
-from xl_ipmps.inputs.values.text import Unreadable, is_dash, name_key, quoted
+from xl_ipmps.inputs.values.text import Unreadable, as_text, is_dash, name_key, quoted
 
 
 def with_routes(
@@ -23,7 +24,7 @@ def with_routes(
     parts: list[dict[int, str]] = []
     for field in (v.ROUTE, v.VERSION):
         for column in table.candidates(field):
-            if column in table.used or _numbers_rows(table, column, list(rows_of.values())):
+            if column in table.used or _is_of_steps(table, field, column, [*rows_of.values()]):
                 continue
             if table.log.admits(f"{field.title} in Routing", table.head(column)):
                 table.use(field, column)
@@ -38,12 +39,19 @@ def with_routes(
     }
 
 
-def _numbers_rows(table: Table, column: Column, groups: Sequence[Sequence[int]]) -> bool:
-    """Whether it is a key such as "Routing ID", which has another value on every step."""
-    values = list(table.values(column).values())
+def _is_of_steps(
+    table: Table, field: v.Field, column: Column, groups: Sequence[Sequence[int]]
+) -> bool:
+    """Whether it changes along a route, as a "Routing ID" or each step's own Version does."""
+    cells = table.values(column)
+    if column.label.by_hand or all(len({cells.get(r) for r in g} - {None}) < 2 for g in groups):
+        return False
+    is_key = len(set(cells.values())) == len(cells)
+    is_key = is_key and any(re.search(r"\d", as_text(x)) for x in cells.values())  # not Main, Alt
     steps = table.candidates(v.STEP)[:1]
-    is_ours = column.label.by_hand or (column.label.key == v.ROUTE.key and not table.log.is_older)
-    if is_ours or len(set(values)) < len(values) or all(len(rows) == 1 for rows in groups):
+    if field is v.ROUTE and column.label.key == v.ROUTE.key and not table.log.is_older:
+        return False
+    if not is_key and not (field is v.VERSION and steps):
         return False
     numbers = ([table.value(row, c) for row in rows] for rows in groups for c in steps)
     return all(len(set(each)) == len(each) for each in numbers)

@@ -9,6 +9,7 @@ from xl_ipmps.cells.grid import Value
 from xl_ipmps.inputs.layout import vocabulary as v
 from xl_ipmps.inputs.layout.header import Column
 from xl_ipmps.inputs.layout.table import Table
+from xl_ipmps.inputs.tables.run_times import waits
 from xl_ipmps.inputs.values.numbers import is_numeric, plain_number
 from xl_ipmps.inputs.values.text import name_key, quoted
 from xl_ipmps.inputs.values.totals import RunningSum, says_total
@@ -56,6 +57,7 @@ class _Rows:
         self.resources = resources
         self.times = [c for field in v.ROUTING.needs[-1] for c in table.candidates(field)]
         self.steps = [c for c in table.candidates(v.STEP) if _is_numbered(table, c)]
+        self.waits = waits(table)
         self.sum = RunningSum()
         self.last_name: Value | None = None
         names = {*self.names.values(), *table.values(resource).values()}
@@ -70,6 +72,8 @@ class _Rows:
         name, resource = self.names.get(row), self.table.value(row, self.resource)
         has_step = all(is_numeric(self.table.value(row, column)) for column in self.steps[:1])
         time = self.time(row)
+        if resource is None and row in self.waits and not says_total(name):
+            return None
         if resource is None:
             return self._why_without_resource(row, name, time, has_step and bool(self.steps))
         if name in self.total_like or resource in self.total_like:
@@ -77,6 +81,7 @@ class _Rows:
             if not has_step or (not self.steps and (not is_known or self._sums_up(resource, time))):
                 return "a total" if resource in self.total_like or not is_known else None
         is_bare = self.times and time is None and not (has_step and self.steps)
+        is_bare = is_bare and row not in self.waits
         stands_apart = name is None and row in self.table.body.apart
         if is_bare and (stands_apart or name_key(resource) not in self.resources):
             return self._note(row, self.resource)

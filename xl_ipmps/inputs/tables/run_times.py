@@ -16,12 +16,17 @@ from xl_ipmps.inputs.tables import amounts
 from xl_ipmps.inputs.tables.amounts import NOT_GIVEN
 from xl_ipmps.inputs.tables.conventions import Conventions
 from xl_ipmps.inputs.tables.times import MINUTES_REMEDY, TimeColumn, minutes
-from xl_ipmps.inputs.values.numbers import rounded, within_reason
+from xl_ipmps.inputs.values.durations import clock_minutes
+from xl_ipmps.inputs.values.numbers import plain_number, rounded, within_reason
 from xl_ipmps.inputs.values.text import Unreadable, flag, is_dash, name_key, quoted
 from xl_ipmps.inputs.values.units import Unit
 
 _TIMES_FOR_A_LOT = ("runtime", "operationtime", "time")  # in Business Central and ERPNext
 _BASES = {"e": 1.0, "c": 100.0, "m": 1_000.0, "t": 10_000.0}  # Epicor's StdBasis
+_HELD_TOO = (
+    " Rows of one step are alternatives: a crew or a tool that it holds as well goes in a column "
+    "Also needs."
+)
 _FOR_A_UNIT = re.compile("cycle|standard|smv|^ct$")
 
 
@@ -38,10 +43,37 @@ def run_times(
     times |= {row: rounded(times[row] / base) for row, base in bases.items() if row in times}
     if any(row not in times and row not in loads for row in table.rows):
         times |= _from_totals(table, times, quantities, conventions)
-    times = dict.fromkeys(loads, 0.0) | times
+    times = dict.fromkeys([*loads, *waits(table)], 0.0) | times
     needed = next((field for field in v.ROUTING.needs[-1] if table.column(field)), v.TIME)
-    table.require(needed, times, MINUTES_REMEDY)
+    for row in (row for row in table.rows if row not in times):
+        is_second = _shares_step(table, row, row - 1)
+        table.fault(row, needed, "", MINUTES_REMEDY + _HELD_TOO * is_second)
     return times, loads
+
+
+def waits(table: Table) -> set[int]:
+    """The rows that have a Move time, and no other time."""
+    if table.log.is_older and not any(c.label.is_chosen for c in table.candidates(v.MOVE_TIME)):
+        return set()
+
+    def rows_with(*fields: v.Field) -> set[int]:
+        cells = (table.values(c).items() for f in fields for c in table.matches.get(f, []))
+        return {row for some in cells for row, x in some if not _is_nothing(x)}
+
+    moving = rows_with(v.MOVE_TIME)
+    return moving and moving - rows_with(*v.ROUTING.needs[-1], v.SETUP)
+
+
+def _is_nothing(value: Value) -> bool:
+    clock = clock_minutes(value)
+    return is_dash(value) or (plain_number(value) if clock is None else clock) == 0
+
+
+def _shares_step(table: Table, row: int, other: int) -> bool:
+    """Whether a row goes on with the product and the step of another."""
+    columns = [c for field in (v.PRODUCT, v.ORDER, v.STEP) for c in table.candidates(field)]
+    cells = ((table.page.at(row, c.at), table.page.at(other, c.at)) for c in columns)
+    return v.STEP in table.matches and all(own in (None, above) for own, above in cells)
 
 
 def share_of(total: float, quantity: float) -> float:

@@ -9,7 +9,7 @@ from xl_ipmps.inputs.layout import vocabulary as v
 from xl_ipmps.inputs.layout.header import Column
 from xl_ipmps.inputs.layout.schema import keys_of
 from xl_ipmps.inputs.layout.table import Table
-from xl_ipmps.inputs.values.text import as_text, header_key, is_dash, quoted, words
+from xl_ipmps.inputs.values.text import as_text, header_key, is_dash, name_key, quoted, words
 
 
 class State(Enum):
@@ -35,6 +35,9 @@ class State(Enum):
 
 
 _BY_KEY = {key: state for state in State for key in keys_of(state.value)}
+FIRMNESS = dict.fromkeys(("firm", "confirmed"), True) | dict.fromkeys(
+    ("quote", "quoted", "quotation", "tentative", "enquiry", "inquiry"), False
+)
 _CODES = {"cnf", "teco", "pcnf", "rel", "crtd"}
 
 
@@ -46,6 +49,8 @@ def states(table: Table) -> dict[int, State]:
         for row, value in table.values(column).items():
             if state := _state(value):
                 found[row] = state
+            elif table.kind is v.ORDERS and name_key(value) in FIRMNESS:
+                continue
             elif not is_dash(value) and as_text(value) not in told:
                 told.add(as_text(value))
                 table.log.leave_out(

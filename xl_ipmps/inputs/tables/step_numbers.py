@@ -74,8 +74,11 @@ def _tell_of_row_order(table: Table, owners: Mapping[int, Owner], worded: list[C
         if stem := nearest(word, {stem: stem for stem in strange}, cutoff=0.75):
             text = strange[stem].label.text
             message = f"The header {quoted(text)} is not one that we know."
-            table.log.error(table.head(strange[stem]), message, 'Did you mean "Step"?', text)
-            return
+            is_measured = strange[stem].label.is_last_resort  # "Step lbs" used to be passed over
+            tell = table.log.ask if is_measured else table.log.error
+            tell(table.head(strange[stem]), message, 'Did you mean "Step"?', text)
+            if not (is_measured and table.log.is_older):
+                return
     for column in worded[:1]:
         table.use(v.STEP, column)
         first: dict[tuple[Owner, str], int] = {}

@@ -51,10 +51,14 @@ class StepFinder:
 
     def steps(self, table: Table) -> Iterator[tuple[int, NamedStep]]:
         """Each row with its step. A step may be named once."""
+        _tell_machine_from_resource(table)
         orders, products, resources = (self._named(table, field) for field in self._names)
         numbers = table.read(v.STEP, lambda c: table.parse(c, "Step", step_number, UNREAD))
         batches = amounts.counts(table, v.BATCH, self._conventions, 1)
         machines = amounts.counts(table, v.MACHINE, self._conventions, 1)
+        if column := table.column(v.RESOURCE):
+            split = self._names[v.RESOURCE].split_number
+            machines |= {r: n for r, x in table.values(column).items() if (n := split(x)[1])}
         first: dict[object, int] = {}
         for row in table.rows:
             names = [each.get(row) for each in (orders, products, resources)]
@@ -88,19 +92,28 @@ class StepFinder:
 
         def read(column: Column) -> dict[int, str]:
             values = {row: x for row, x in table.values(column).items() if not is_dash(x)}
-            require = self._names[field].require
-            return {
-                r: require(x, table.cell(r, column), table.log) or "" for r, x in values.items()
-            }
+            names, products = self._names[field], self._names[v.PRODUCT]
+            found = {}
+            for row, value in values.items():
+                if field is v.RESOURCE:
+                    value = names.split_number(value)[0]
+                is_product = field is v.ORDER and not names.find(value) and products.find(value)
+                found[row] = is_product or names.require(value, table.cell(row, column), table.log)
+            return {row: name or "" for row, name in found.items()}
 
         return table.read(field, read)
 
     def _part(self, table: Table, row: int, name: str | None, product: str | None) -> _Part | None:
         problem = self._problem
+        if name is not None and name not in problem.order:  # one column names both
+            if product not in (None, name):
+                _fault(table, row, "which is not in Orders", "Correct it, or clear it.", v.ORDER)
+                return None
+            name, product = None, name
         if name is None and product and problem.product[product].demand == 0:
             own = [order.name for order in problem.orders if order.product == product]
             if len(own) != 1:
-                _fault(table, row, "which has no Demand", "Enter the Order.", v.PRODUCT)
+                _fault(table, row, "which has no Demand", "Enter the Order.", v.PRODUCT, v.ORDER)
                 return None
             name = own[0]
         if name is None:
@@ -162,8 +175,16 @@ class StepFinder:
         }
         over = {field: limit for field, limit in limits.items() if limit[0] > limit[1]}
         for field, (_, most, name) in over.items():
-            table.fault(row, field, f"but {name} is {most}", f"Enter at most {most}.")
+            _fault(table, row, f"but {name} is {most}", f"Enter at most {most}.", field, v.RESOURCE)
         return not over
+
+
+def _tell_machine_from_resource(table: Table) -> None:
+    """Beside a Resource column, a Machine column of numbers says which of its machines."""
+    columns = table.matches.get(v.RESOURCE, [])
+    for column in table.candidates(v.MACHINE):
+        if column in columns and len(columns) > 1:
+            columns.remove(column)
 
 
 def place_of(table: Table, row: int, *fields: Field) -> tuple[str, str]:

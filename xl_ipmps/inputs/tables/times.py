@@ -32,6 +32,8 @@ from xl_ipmps.inputs.values.text import Unreadable, is_dash, quoted
 from xl_ipmps.inputs.values.units import Unit
 
 MINUTES_REMEDY = "Enter a number of minutes, such as 5, or add its unit, as in 1.5 h."
+_MOMENTS = (v.RELEASE, v.DUE, v.PROMISED, v.BEGIN, v.END, v.DATE, v.START)
+_MOMENT_REMEDY = "Enter a date, such as 2027-03-15 14:00, or minutes from the start of the plan."
 
 
 def minutes(table: Table, field: Field, conventions: Conventions) -> dict[int, float]:
@@ -106,6 +108,8 @@ class TimeColumn:
                     self._parsed[key] = self._minutes(sound(value), key[2])
                 found[row] = self._parsed[key]
             except Unreadable as fault:
+                if self.field in _MOMENTS and fault.remedy == MINUTES_REMEDY:
+                    fault.remedy = _MOMENT_REMEDY
                 cell = self.table.cell(row, self.column)
                 self.table.log.unreadable(cell, self.field.title, value, fault)
                 found[row] = math.nan
@@ -121,6 +125,11 @@ class TimeColumn:
             value = clock_minutes(value, minutes_first=True) or value
         if self.field is v.CAPACITY and isinstance(value, str):
             value = re.sub(r"(?i) ?(?:/|per )(?:week|wk)$", "", value)
+        is_due = self.table.kind is v.ORDERS and self.field in (v.DUE, v.PROMISED)
+        if is_due and isinstance(value, int | float) and value < 0:  # overdue at the start
+            return -self._minutes(-value, row_unit)
+        if is_due and isinstance(value, str) and re.match(r"-\d", value):
+            return -self._minutes(value[1:], row_unit)
         unit = self._unit_of_row(value, row_unit)
         for_a_piece = self.field is v.TIME
         mark = self.mark_of(value)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
@@ -14,13 +13,14 @@ from xl_ipmps.inputs.layout.table import Table
 from xl_ipmps.inputs.layout.vocabulary import Field
 from xl_ipmps.inputs.tables import amounts
 from xl_ipmps.inputs.tables.conventions import Conventions
-from xl_ipmps.inputs.tables.names import Names
+from xl_ipmps.inputs.tables.names import Names, names_in
 from xl_ipmps.inputs.tables.resources import Resources
 from xl_ipmps.inputs.tables.run_times import run_times
 from xl_ipmps.inputs.tables.times import minutes
 from xl_ipmps.inputs.values.durations import WorkingTime
-from xl_ipmps.inputs.values.numbers import plain_number
+from xl_ipmps.inputs.values.numbers import plain_number, rounded
 from xl_ipmps.inputs.values.text import as_text, is_dash, quoted
+from xl_ipmps.inputs.values.units import Unit
 from xl_ipmps.plant.calendar import DAY
 from xl_ipmps.plant.problem import Alternative
 
@@ -99,15 +99,6 @@ class Ways:
                     self._table.fault(row, field, why, "Name only the others that it holds.")
 
 
-def names_in(value: Value, names: Names | None = None) -> list[Value]:
-    """The resources that one cell lists. A name of `names` may have a comma in it."""
-    if not isinstance(value, str) or (names and names.find(value)):
-        return [value]
-    parts = [part.strip() for part in as_text(value).split(";")]
-    whole = [[x] if names and names.find(x) else re.split(r"[,|]", x) for x in parts]
-    return [name.strip() for some in whole for name in some if not is_dash(name)]
-
-
 def _listed(table: Table, field: Field, names: Names) -> dict[int, list[str]]:
     def read(column: Column) -> dict[int, list[str]]:
         found = {}
@@ -148,7 +139,8 @@ def _needs(table: Table, names: Names, own: Field, *others: Field) -> dict[int, 
 def _load_sizes(
     table: Table, loads: Mapping[int, float], conventions: Conventions
 ) -> dict[int, float]:
-    sizes = amounts.counts(table, v.LOAD_SIZE, conventions, 1)
+    counted = amounts.counts(table, v.LOAD_SIZE, conventions, 0)
+    sizes = {row: size for row, size in counted.items() if size}  # an export has 0 for none
     for row in sizes.keys() - loads.keys():
         why = "but the step has no Time per load"
         table.fault(row, v.LOAD_SIZE, why, "Enter one, or clear the Load size.")
@@ -156,10 +148,35 @@ def _load_sizes(
 
 
 def _scrap(table: Table, conventions: Conventions) -> dict[int, float]:
-    found = {} if _is_set_aside(table, v.SCRAP) else amounts.shares(table, v.SCRAP, conventions)
+    if _is_set_aside(table, v.SCRAP):
+        return {}
+    found = _in_percent(table, conventions) or amounts.shares(table, v.SCRAP, conventions)
     for row in [row for row, share in found.items() if share >= 1]:
         table.fault(row, v.SCRAP, "so nothing would be left", "Enter less than 100%, such as 2%.")
         found[row] = math.nan
+    return found
+
+
+def _in_percent(table: Table, conventions: Conventions) -> dict[int, float]:
+    """No scrap is 100%, so where a bare number is 1 or more, all count per cent: 0.5 too."""
+    bare: list[float] = []
+
+    def parser(value: Value, mark: str | None, unit: Unit) -> float:
+        if is_dash(value):
+            return amounts.NOT_GIVEN
+        if (share := amounts.percentage(value, mark)) is None:
+            bare.append(amounts.number(value, mark, "Enter a percentage, such as 2%."))
+            share = rounded(bare[-1] / 100)
+        return amounts.not_negative(share)
+
+    found = amounts.numbers(table, v.SCRAP, conventions, parser)
+    column = table.column(v.SCRAP)
+    if column is None or max(bare, default=0) < 1:
+        return {}
+    if not column.label.unit.percent or any(0 < number < 1 for number in bare):
+        least = min(filter(None, bare))
+        message = f"{quoted(column.label.text)} was read in per cent: {least:g} is {least:g}%."
+        table.log.warn(table.head(column), message, "Add % signs to be clear.")
     return found
 
 

@@ -8,6 +8,7 @@ from datetime import date, timedelta
 from xl_ipmps.inputs.values.text import Unreadable, header_key, listed
 
 DAYS_AHEAD = 731
+_IN_BRITAIN = ("england", "scotland", "wales", "northernireland")
 _PLACE = re.compile(r"(?:([A-Za-z]{2,3})-|([^\d,;(/]+)[,(/] ?)(.+?)\)?")
 
 
@@ -17,6 +18,8 @@ def public_holidays(place: str, start: date) -> list[date] | None:
 
     codes = {header_key(name): names[1] for names in registry.COUNTRIES.values() for name in names}
     country, region = codes.get(header_key(place)), None
+    if header_key(place) in _IN_BRITAIN:
+        country, region = "GB", place
     if not country and (match := _PLACE.fullmatch(place)):
         country, region = codes.get(header_key(match[1] or match[2])), match[3]
     if not country:
