@@ -6,7 +6,9 @@ import pytest
 
 from benchmarks.order_books import from_name
 from tests.support.plants import plant, product
+from xl_ipmps.plant.checker import check
 from xl_ipmps.plant.orders import Order
+from xl_ipmps.plant.problem import FORBIDDEN, Changeover
 from xl_ipmps.plant.supplies import Component, Material
 from xl_ipmps.scheduling.instance import instance_of
 from xl_ipmps.scheduling.objective import score_of
@@ -68,3 +70,11 @@ def test_the_likeness_rations_a_material_as_the_conventional_mix_does():
         likeness.start_from_likeness(run, conventional_mix(run.problem, 5).sizes, 20, 1)
     )
     assert run.best.quantities == {"A": 5, "B": 20}
+
+
+def test_a_large_book_with_forbidden_changeovers_has_a_plan_at_once():
+    book = from_name("book-60x10", 1)
+    products = tuple(replace(p, family="ABCD"[n % 4]) for n, p in enumerate(book.products))
+    never = [Changeover(r.name, *pair, FORBIDDEN) for r in book.resources for pair in ("AB", "CD")]
+    book = replace(book, products=products, changeovers=tuple(never))
+    assert check(book, engine.solve(book, time_limit=0)) == []

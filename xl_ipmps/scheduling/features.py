@@ -15,7 +15,7 @@ from xl_ipmps.scheduling.machines import Axis
 
 
 class Feature(StrEnum):
-    """The values are the planner's words, for messages."""
+    """The values are the planner's words, for messages. A new one goes last."""
 
     ORDERS = "orders"
     DUE_DATES = "due dates on orders"
@@ -80,6 +80,12 @@ _USES: dict[Feature, Callable[[Problem], object]] = {
     Feature.PROGRESS: lambda p: p.progress,
     Feature.PINS: lambda p: p.pins,
 }
+
+
+def up_to(last: Feature) -> frozenset[Feature]:
+    """Every feature as far as `last`. One that is added after it is thus not assumed."""
+    features = list(Feature)
+    return frozenset(features[: features.index(last) + 1])
 
 
 def features_of(problem: Problem) -> frozenset[Feature]:

@@ -13,12 +13,13 @@ from xl_ipmps.plant.plan import Operation
 from xl_ipmps.scheduling.instance import Instance
 from xl_ipmps.scheduling.objective import score_of
 from xl_ipmps.scheduling.pinned import AroundPins, is_fixed
-from xl_ipmps.scheduling.records import NEVER, SLACK, Job, Line, Shop, restore, saved
+from xl_ipmps.scheduling.records import FORBIDDEN, NEVER, SLACK, Job, Line, Shop, restore, saved
 from xl_ipmps.scheduling.solution import Solution, in_order, matched, placing, solution_of
 from xl_ipmps.scheduling.timing import deliver, minutes_for, place, resize
 from xl_ipmps.solvers.dispatching import RULES, Dispatcher, Rule, best_mode, op_due_dates
 from xl_ipmps.solvers.loading import loaded
 
+_LOOK_AHEAD = 50
 RULES_FOR_A_MIX = (Rule(1, 3), Rule(-1), Rule(1), Rule(1, 100))
 
 
@@ -54,6 +55,37 @@ def best_loaded(instance: Instance, over: Callable[[], bool]) -> Solution:
             return Solution(sizes, in_order(shop, loaded(shop, urgency), keep=False))
 
     return best_of(instance, (solution(u) for u in (0, 500, 2000) if not (u and over())))
+
+
+def in_campaigns(instance: Instance) -> Solution:
+    """What must be made, job by job, in an order that avoids forbidden changeovers if it can.
+
+    What is the hardest to change over to, and the easiest to leave, goes first.
+    """
+    shop = instance.shop
+    sizes, listed = within_limits(shop, [0.0] * len(shop.jobs)), []
+
+    def rank(j: int) -> tuple[int, float]:
+        balance, job = 0, shop.jobs[j]
+        for mode in (shop.modes[op.modes] for op in shop.ops[job.ops : job.ops_end]):
+            table = shop.changeovers[max(mode.table, 0) :][: mode.kinds**2]
+            balance += table[mode.kind * mode.kinds :][: mode.kinds].count(FORBIDDEN)
+            balance -= table[mode.kind :: mode.kinds or 1].count(FORBIDDEN)
+        return balance, shop.lines[job.line].due
+
+    def fits(j: int) -> bool:
+        before = saved(shop.queues)
+        faults = [shop.ops[v].fault for v, _ in _append(shop, j, sizes[j])]
+        restore(shop.queues, before)
+        return not any(faults)
+
+    with instance.lock:
+        instance.clear()
+        waiting = sorted((j for j, size in enumerate(sizes) if size), key=rank)
+        while waiting:
+            waiting.remove(j := next(filter(fits, waiting[:_LOOK_AHEAD]), waiting[0]))
+            listed += _append(shop, j, sizes[j])
+    return Solution(sizes, listed)
 
 
 def best_of(instance: Instance, solutions: Iterable[Solution]) -> Solution:

@@ -8,9 +8,18 @@ from heapq import heappop, heappush
 from typing import NamedTuple
 
 from xl_ipmps.scheduling.pinned import is_fixed
-from xl_ipmps.scheduling.records import NEVER, NO_MACHINE, NONE, SLACK, Shop, restore, saved
+from xl_ipmps.scheduling.records import (
+    FORBIDDEN,
+    NEVER,
+    NO_MACHINE,
+    NONE,
+    SLACK,
+    Shop,
+    restore,
+    saved,
+)
 from xl_ipmps.scheduling.timeline import clock_at, worked
-from xl_ipmps.scheduling.timing import arrive, crews_free, minutes_for, place
+from xl_ipmps.scheduling.timing import arrive, crews_free, minutes_for, place, setup_after
 
 _ARRIVES, _FREE = 0, 1
 _UNDATED = 1e12
@@ -145,7 +154,7 @@ class Dispatcher:
     def listed(self) -> list[tuple[int, int]]:
         """Place every op, and return them in that order with their modes."""
         shop = self._shop
-        while self._events:
+        while self._events or self._give_up_waiting():
             now, kind, _, subject = heappop(self._events)
             if kind == _FREE:
                 if self._called.get(subject) == now:
@@ -164,6 +173,13 @@ class Dispatcher:
                     else now,
                 )
         return list(self._placed.items())
+
+    def _give_up_waiting(self) -> bool:
+        """Where only forbidden changeovers are left, have one made. False if nothing is left."""
+        queue = next((queue for queue, waiting in self._waiting.items() if waiting), None)
+        if queue is not None:
+            self._call(queue, self._shop.queues[queue].free)
+        return queue is not None
 
     def _release(self, v: int) -> None:
         """It joins the queues in time for its set-up."""
@@ -210,11 +226,15 @@ class Dispatcher:
     def _serve(self, queue: int, now: float) -> None:
         shop, waiting = self._shop, self._waiting[queue]
         passed: list[tuple[float, float, int]] = []
+        barred: list[int] = []
         while waiting and len(passed) < _LOOK_PAST:
             if queue != NO_MACHINE and shop.queues[queue].free > now >= 0:
                 break
             rank, v = self._most_urgent(queue, now)
             if v in self._placed or self._defers(v, mode := best_mode(shop, v), now):
+                continue
+            if self._is_forbidden(v, mode) and (self._events or waiting):
+                barred.append(v)
                 continue
             crew = (
                 NONE
@@ -225,13 +245,19 @@ class Dispatcher:
                 passed.append((shop.queues[crew].free, rank, v))
             else:
                 self._place(v, mode)
-        for _, _, v in passed:
+        goes_on = bool(waiting or passed) or (barred and shop.queues[queue].free > now)
+        for v in (*barred, *(v for _, _, v in passed)):
             self._wait(queue, v)
-        if waiting:
+        if goes_on:
             time, rank, _ = min(passed, default=(now, 0.0, 0))
             own = shop.queues[queue]
             timeline = shop.modes[own.mode].timeline if own.mode != NONE else 0
             self._call(queue, self._opening(timeline, max(time, own.free * bool(queue))), rank)
+
+    def _is_forbidden(self, v: int, mode: int) -> bool:
+        shop, op = self._shop, self._shop.ops[v]
+        op.mode, queue = mode, shop.queues[shop.modes[mode].queue]
+        return setup_after(shop, queue.mode, op) == FORBIDDEN and not is_fixed(op)
 
     def _defers(self, v: int, mode: int, now: float) -> bool:
         """Whether `v` comes back later, as it would be in the way of a pin or lacks a material."""

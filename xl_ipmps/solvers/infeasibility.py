@@ -10,7 +10,7 @@ from itertools import permutations
 
 from xl_ipmps.plant.plan import Formulation
 from xl_ipmps.plant.problem import Problem
-from xl_ipmps.scheduling.features import Feature
+from xl_ipmps.scheduling.features import Feature, up_to
 from xl_ipmps.scheduling.instance import instance_of
 from xl_ipmps.scheduling.records import FORBIDDEN, NEVER, NO_MACHINE, NONE, SLACK, Op
 from xl_ipmps.scheduling.timing import setup_after
@@ -19,7 +19,7 @@ from xl_ipmps.solvers.linear.highs import solve
 from xl_ipmps.solvers.loads import Loads, available_minutes, held, supply_of
 from xl_ipmps.solvers.required import Required, listed
 
-SUPPORTS = frozenset(Feature)
+SUPPORTS = up_to(Feature.PINS)
 _CAUSES_SHOWN = 3
 
 

@@ -12,7 +12,7 @@ from dataclasses import replace
 
 from xl_ipmps.plant.problem import FORBIDDEN, Problem, Product, Resource
 from xl_ipmps.plant.route import Alternative
-from xl_ipmps.scheduling.features import Feature, unsupported
+from xl_ipmps.scheduling.features import Feature, unsupported, up_to
 from xl_ipmps.scheduling.instance import Instance
 from xl_ipmps.scheduling.records import NEVER
 from xl_ipmps.scheduling.solution import Solution
@@ -20,7 +20,7 @@ from xl_ipmps.scheduling.timing import resize
 from xl_ipmps.solvers import construction, search
 from xl_ipmps.solvers.run import Run
 
-SUPPORTS = frozenset(Feature) - {
+SUPPORTS = up_to(Feature.PINS) - {
     Feature.ORDERS,
     Feature.ROUTES,
     Feature.LOADS,

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from xl_ipmps.plant.problem import Problem, Product
-from xl_ipmps.scheduling.features import Feature
+from xl_ipmps.scheduling.features import Feature, up_to
 from xl_ipmps.scheduling.instance import Instance, instance_of
 from xl_ipmps.scheduling.linear import least_minutes
 from xl_ipmps.scheduling.records import NO_MACHINE, NONE, SLACK, Line, Op
@@ -16,7 +16,7 @@ from xl_ipmps.scheduling.timing import minutes_for
 from xl_ipmps.solvers.limits import limits_of
 from xl_ipmps.solvers.linear.program import Program, Terms, times
 
-SUPPORTS = frozenset(Feature)
+SUPPORTS = up_to(Feature.PINS)
 """Every rule that it does not know is only left out, so its optimum is a bound on any plant."""
 
 

@@ -8,6 +8,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from xl_ipmps.scheduling.instance import Instance
+from xl_ipmps.scheduling.records import FORBIDDEN
 from xl_ipmps.scheduling.solution import Solution
 from xl_ipmps.solvers import bounds, construction, search
 from xl_ipmps.solvers.decisions import Decisions
@@ -56,9 +57,12 @@ def _constructed(instance: Instance, mix: Sequence[float], seconds: float) -> li
     """What must be made, dispatched and then filled up; and the conventional mix, cut to fit."""
     shop, seconds = instance.shop, max(0.1, seconds)
     starts = [construction.dispatched(instance)]
-    if any(line.importance for line in shop.lines):
+    affordable = len(shop.ops) * _DISPATCHING < 10 * seconds
+    if affordable and any(line.importance for line in shop.lines):
         starts.append(construction.best_dispatched(instance, _after(seconds)))
         starts.append(construction.best_loaded(instance, _after(seconds / 2)))
+    if FORBIDDEN in shop.changeovers:
+        starts.append(construction.in_campaigns(instance))
     if any(line.most > line.least for line in shop.lines):
         starts.append(
             construction.filled(instance, construction.best_of(instance, starts), _after(seconds))

@@ -15,6 +15,9 @@ from xl_ipmps.scheduling.solution import Solution
 from xl_ipmps.solvers.bounds import finish_alone
 from xl_ipmps.solvers.run import Run
 
+_QUICKLY_CHECKED = 5000
+"""Operations. A longer plan that has passed the checker once is not put to it again."""
+
 
 def result_of(run: Run, reason: StopReason, formulation: Formulation) -> Plan:
     """The checked plan of a run that is over. Raises NoPlanError if it has none."""
@@ -34,7 +37,12 @@ def result_of(run: Run, reason: StopReason, formulation: Formulation) -> Plan:
     )
     seconds = time.monotonic() - run.began
     plan = replace(plan, formulation=formulation, stop_reason=stop_reason, seconds=seconds)
-    return verified(run.problem, plan)
+    is_checked = run.best is not None and plan.operations is run.best.operations
+    return (
+        plan
+        if is_checked and len(plan.operations) > _QUICKLY_CHECKED
+        else verified(run.problem, plan)
+    )
 
 
 def shown(run: Run, solution: Solution) -> Plan:

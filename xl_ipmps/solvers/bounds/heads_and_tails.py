@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 
-from xl_ipmps.scheduling.features import Feature
+from xl_ipmps.scheduling.features import Feature, up_to
 from xl_ipmps.scheduling.instance import Instance
 from xl_ipmps.scheduling.records import NO_MACHINE, SLACK
 from xl_ipmps.solvers.bounds.alone import finish_alone
@@ -15,7 +15,7 @@ from xl_ipmps.solvers.linear.program import Terms
 from xl_ipmps.solvers.loads import Loads
 from xl_ipmps.solvers.windows import Window, crowded_spans, windows
 
-SUPPORTS = frozenset(Feature)
+SUPPORTS = up_to(Feature.PINS)
 """Where the axis runs by the clock, there are no windows."""
 
 

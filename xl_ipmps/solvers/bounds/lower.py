@@ -11,7 +11,7 @@ from itertools import chain
 
 import numpy as np
 
-from xl_ipmps.scheduling.features import Feature
+from xl_ipmps.scheduling.features import Feature, up_to
 from xl_ipmps.scheduling.instance import Instance
 from xl_ipmps.scheduling.records import NEVER, NONE, SLACK
 from xl_ipmps.scheduling.timing import minutes_for
@@ -23,7 +23,7 @@ from xl_ipmps.solvers.linear.program import Program
 from xl_ipmps.solvers.linear.scaling import Vector
 from xl_ipmps.solvers.run import Run
 
-SUPPORTS = frozenset(Feature)
+SUPPORTS = up_to(Feature.PINS)
 _CELLS = 6_000_000
 """Orders times instants times window starts, over all pools: the cost of the bound on lateness."""
 _STARTS = 6

@@ -27,7 +27,7 @@ _COOLING = 6_000
 """Times the square of the number of ops: the work past which cooling anew pays more."""
 _TIES = 300
 """Times the same: the most work for the finish and the flow, unless they are all that is left."""
-_CHECK_SECONDS_PER_OP = 7e-5
+_CHECK_SECONDS_PER_OP = 1.1e-4
 
 
 def _compare(first: Walker, second: Walker) -> int:

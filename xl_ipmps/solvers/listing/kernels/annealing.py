@@ -124,7 +124,7 @@ def disturb_some(shop: Shop, walk: Walk) -> None:
         resize_some(shop, walk, waiting_op(shop, walk, target) if urgent else NONE)
         state.payoff = len(shop.ops)
     elif shop.ops[target].left > 0:
-        chased = aimed or uniform(random) < 0.5
+        chased = (aimed and shop.ops[target].fault == 0) or uniform(random) < 0.5
         resequence(shop, walk, waiting_op(shop, walk, target) if chased else target)
         state.payoff = walk.position[shop.jobs[shop.ops[target].job].ops_end - 1]
 
