@@ -28,8 +28,8 @@ SUPPORTED = (
     *(Feature.INSTANT_STEPS, Feature.MATERIALS, Feature.SUB_ASSEMBLIES),
     *(Feature.CREWS, Feature.SHARED_CREWS),
 )
-_BREAKS_UNTIL = 1.5
-"""Times the finish of a dispatched plan. Each break makes the model larger."""
+_HORIZON = 1.5
+"""Times the finish of a dispatched plan. It limits the breaks, and helps the peer to a plan."""
 
 
 def solve(problem: Problem, time_limit: float, seed: int, workers: int) -> Plan:
@@ -37,7 +37,7 @@ def solve(problem: Problem, time_limit: float, seed: int, workers: int) -> Plan:
     ends, instance = time.monotonic() + time_limit, instance_of(problem)
     refuse("The PyJobShop model", [*unsupported(problem, SUPPORTED), *_left_out(instance)])
     first = dispatched(instance)
-    book = _Book(instance, _BREAKS_UNTIL * score_of(instance, first).finish)
+    book = _Book(instance, _HORIZON * score_of(instance, first).finish)
     model = CPModel(book.model.data())
     result = model.solve(max(0.0, ends - time.monotonic()), False, workers, random_seed=seed)
     if result.objective == float("inf"):
@@ -91,7 +91,9 @@ class _Book:
             order = self.model.add_job(_whole(line.importance), due_date=due)
             for v in (v for v in range(job.ops, job.ops_end) if shop.ops[v].left):
                 op = shop.ops[v]
-                tasks[v] = self.model.add_task(order, _whole(op.release), allow_breaks=True)
+                tasks[v] = self.model.add_task(
+                    order, _whole(op.release), latest_end=self._until, allow_breaks=True
+                )
                 self._add_modes(v, tasks[v])
                 for feeder in filter(tasks.__contains__, shop.links[op.feeders : op.consumers]):
                     self.model.add_end_before_start(tasks[feeder], tasks[v])
