@@ -14,8 +14,8 @@ from xl_ipmps.plant.errors import NoPlanError
 from xl_ipmps.plant.plan import Plan
 from xl_ipmps.plant.problem import Problem
 from xl_ipmps.scheduling.features import unsupported
+from xl_ipmps.scheduling.solution import Solution
 from xl_ipmps.solvers import engine, methods
-from xl_ipmps.solvers.decisions import Decisions
 from xl_ipmps.solvers.progress import Progress
 from xl_ipmps.solvers.run import Run
 
@@ -45,8 +45,8 @@ def _highs(problem: Problem, limit: float, seed: int, on_plan: OnPlan) -> Plan:
     from xl_ipmps.solvers.milp import solve_milp
 
     class WatchedRun(Run):
-        def offer(self, decisions: Decisions) -> bool:
-            if better := super().offer(decisions):
+        def offer(self, found: Solution) -> bool:
+            if better := super().offer(found):
                 on_plan(self.profit)
             return better
 

@@ -9,17 +9,22 @@ import math
 import time
 from collections import defaultdict
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise, permutations
+from typing import NamedTuple
 
 from ortools.sat.python import cp_model
 
 from xl_ipmps.plant.errors import NoPlanError
 from xl_ipmps.plant.plan import Plan
 from xl_ipmps.plant.problem import Alternative, Problem, Product, Resource, Step
-from xl_ipmps.solvers.decisions import Decisions, Machine, Task
-from xl_ipmps.solvers.limits import largest_batch, least_quantity, least_setup
-from xl_ipmps.solvers.timing import deadline, plan_of
+from xl_ipmps.scheduling import jobs
+from xl_ipmps.scheduling.instance import instance_of
+from xl_ipmps.scheduling.machines import Machine
+from xl_ipmps.scheduling.planning import plan_of
+from xl_ipmps.scheduling.records import Line
+from xl_ipmps.scheduling.solution import Solution, in_order, mode_on
+from xl_ipmps.solvers.limits import limits_of
 
 Expression = cp_model.LinearExprT
 
@@ -50,7 +55,8 @@ def solve(
     if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         raise NoPlanError("CP-SAT has no plan.", proved=status == cp_model.INFEASIBLE)
     bound = -math.inf if status == cp_model.OPTIMAL else model.profit(solver.best_objective_bound)
-    return plan_of(problem, model.decisions(solver), bound)
+    plan = plan_of(instance_of(problem), model.solution(solver))[0]
+    return replace(plan, bound=max(bound, plan.profit))
 
 
 class _Listener(cp_model.CpSolverSolutionCallback):
@@ -60,6 +66,14 @@ class _Listener(cp_model.CpSolverSolutionCallback):
 
     def on_solution_callback(self) -> None:
         self._on_objective(self.objective_value)
+
+
+class Task(NamedTuple):
+    """One step of one process batch of a product."""
+
+    product: str
+    batch: int
+    step: int
 
 
 @dataclass(eq=False)
@@ -109,12 +123,12 @@ class PlantModel:
         """A copy of the model that makes each minimum in one batch, and nothing else."""
         copy = self.cp.clone()
         for (name, batch), size in self._sizes.items():
-            least = least_quantity(self.problem.product[name]) if batch == 1 else 0
+            least = int(self._line(name).least) if batch == 1 else 0
             copy.add(copy.get_int_var_from_proto_index(size.index) == least)
         return copy
 
-    def decisions(self, solver: cp_model.CpSolver) -> Decisions:
-        """The batch sizes and machine orders of the solver's best solution."""
+    def solution(self, solver: cp_model.CpSolver) -> Solution:
+        """The batch sizes and sequences of the solver's best solution."""
         orders: dict[Machine, list[Option]] = {}
         for machine, options in self._options.items():
             chosen = [option for option in options if solver.value(option.chosen)]
@@ -122,17 +136,27 @@ class PlantModel:
                 orders[machine] = self._follow_circuit(solver, chosen)
             else:
                 orders |= self._deal_out(solver, self.problem.resource[machine.resource], chosen)
-        return Decisions(
-            {batch: solver.value(size) for batch, size in self._sizes.items()},
-            {machine: tuple(option.task for option in order) for machine, order in orders.items()},
-        )
+        instance = instance_of(self.problem)
+        sizes, listed = [0.0] * len(instance.shop.jobs), []
+        for machine, order in orders.items():
+            for option in order:
+                name, batch, step = option.task
+                sizes[j := self._line(name).jobs + batch - 1] = solver.value(option.quantity)
+                v = instance.op[j, jobs.Task(name, step, option.product.route_name)]
+                listed.append((v, mode_on(instance, v, machine) or 0))
+        return Solution(sizes, in_order(instance.shop, listed, keep=True))
+
+    def _line(self, product: str) -> Line:
+        instance = instance_of(self.problem)
+        return instance.shop.lines[instance.line[None, product]]
 
     def _ticks(self, minutes: float) -> int:
         return math.floor((minutes + 1e-7) * self._per_minute)
 
     def _total(self, product: Product) -> Expression:
         """The quantity made: whole lots, in process batches of falling size."""
-        largest = largest_batch(self.problem, product)
+        line, limits = self._line(product.name), limits_of(instance_of(self.problem))
+        largest = int(max(map(limits.largest, range(line.jobs, line.jobs_end)), default=0))
         sizes = [self._batch(product, n + 1, largest) for n in range(product.batches)]
         for larger, smaller in pairwise(sizes):
             self.cp.add(larger >= smaller)
@@ -175,7 +199,7 @@ class PlantModel:
         return number
 
     def _moment(self, product: Product, step: Step) -> cp_model.IntVar:
-        latest = max(deadline(self.problem, product, way.resource) for way in step.alternatives)
+        latest = max(self._deadline(product, way) for way in step.alternatives)
         release = self._ticks(product.release)
         return self.cp.new_int_var(release, max(release, self._ticks(latest)), "")
 
@@ -183,7 +207,15 @@ class PlantModel:
         return self._ticks(option.way.time_per_unit)
 
     def _least_setup(self, option: Option) -> int:
-        return self._ticks(least_setup(self.problem, option.product, option.way))
+        shortest, way = self.problem.shortest_changeover, option.way
+        names = option.product.name, option.product.family
+        return self._ticks(
+            min(way.setup, *(shortest.get((way.resource, n), math.inf) for n in names))
+        )
+
+    def _deadline(self, product: Product, way: Alternative) -> float:
+        capacity = self.problem.resource[way.resource].capacity
+        return capacity if product.due is None else min(capacity, product.due)
 
     def _place(self, whole: Option, step: Step, largest: int) -> list[Option]:
         """The task's options, of which a batch that is made takes exactly one."""
@@ -195,7 +227,7 @@ class PlantModel:
             self.cp.add(whole.quantity == sum(option.quantity for option in options))
             self.cp.add(whole.moving == sum(option.moving for option in options))
         for option, (way, unit) in zip(options, places, strict=True):
-            latest = self._ticks(deadline(self.problem, whole.product, way.resource))
+            latest = self._ticks(self._deadline(whole.product, way))
             self.cp.add(option.end <= latest).only_enforce_if(option.chosen)
             self._options[Machine(way.resource, unit)].append(option)
         return options

@@ -20,9 +20,9 @@ from benchmarks.generator import from_name
 from benchmarks.machine import describe
 from xl_ipmps.plant.plan import Plan
 from xl_ipmps.plant.problem import Problem
-from xl_ipmps.studies.curves import Sensitivity
 from xl_ipmps.studies.probes import curves
 from xl_ipmps.studies.runner import Runner, solve_task
+from xl_ipmps.studies.sensitivity_result import Sensitivity
 
 POINTS = 30
 TARGET = 3

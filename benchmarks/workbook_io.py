@@ -16,6 +16,7 @@ import zipfile
 from collections.abc import Callable, Iterable
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from statistics import median
 from typing import Any, NamedTuple
@@ -62,15 +63,16 @@ def plant(steps: int) -> Problem:
 def prepare(steps: int, path: Path) -> Plan:
     """Write the plant's workbook as the template lays it out, and return a plan for it."""
     from xl_ipmps.books.render import render
-    from xl_ipmps.solvers.quick import first_plan
-    from xl_ipmps.solvers.timing import plan_of
+    from xl_ipmps.scheduling.instance import instance_of
+    from xl_ipmps.scheduling.planning import plan_of
+    from xl_ipmps.solvers.construction import dispatched, filled
     from xl_ipmps.templates.sheets import table_sheets
 
     problem = plant(steps)
     path.write_bytes(render(table_sheets(problem)))
-    decisions = first_plan(problem)
-    assert decisions is not None
-    plan = plan_of(problem, decisions, bound=50 * 10 * len(problem.products))
+    instance = instance_of(problem)
+    plan = plan_of(instance, filled(instance, dispatched(instance), lambda: False))[0]
+    plan = replace(plan, bound=plan.profit)
     assert len(plan.operations) == steps
     return plan
 

@@ -5,15 +5,13 @@ from dataclasses import replace
 import pytest
 
 from tests.support.grids import sheet, with_cell
+from tests.support.plans import first_solution, planned
 from xl_ipmps.books.file import FileBook
 from xl_ipmps.books.render import render
 from xl_ipmps.inputs.last_plan import read_last_plan
 from xl_ipmps.inputs.log import Log
 from xl_ipmps.plant.plan import Operation
 from xl_ipmps.report.results import result_sheets
-from xl_ipmps.solvers.decisions import Decisions
-from xl_ipmps.solvers.quick import first_plan
-from xl_ipmps.solvers.timing import plan_of
 from xl_ipmps.templates import example_problem
 
 SCHEDULE = [
@@ -26,6 +24,12 @@ SCHEDULE = [
 
 def last_operations(grids):
     return read_last_plan(grids, Log()).left
+
+
+def decided(operations):
+    """Each machine's sequence, with the quantities."""
+    ordered = sorted(operations, key=lambda o: (o.resource, o.unit, o.start, o.end))
+    return [(o.resource, o.unit, o.key, o.quantity) for o in ordered]
 
 
 def schedule(rows):
@@ -53,8 +57,8 @@ def test_a_sheet_of_the_users_is_not_our_plan():
 @pytest.mark.parametrize("example", ["small", "factory"])  # without a calendar, and with one
 def test_a_written_plan_comes_back(example, tmp_path):
     problem = example_problem(example)
-    plan = plan_of(problem, first_plan(problem), bound=1e9)
+    plan = planned(problem, first_solution(problem), bound=1e9)
     (tmp_path / "plan.xlsx").write_bytes(render(result_sheets(problem, plan)))
     found = last_operations(FileBook(tmp_path / "plan.xlsx").grids())
     assert found
-    assert Decisions.of(found) == Decisions.of(plan.operations)
+    assert decided(found) == decided(plan.operations)

@@ -7,6 +7,7 @@ from datetime import datetime
 
 import openpyxl
 
+from tests.support.plans import planned, queued
 from tests.support.plants import plant, product
 from xl_ipmps.books.render import render
 from xl_ipmps.plant.calendar import Calendar
@@ -17,9 +18,8 @@ from xl_ipmps.plant.supplies import Component, Material, Receipt
 from xl_ipmps.report.sheet import stored
 from xl_ipmps.scheduling import planning
 from xl_ipmps.scheduling.instance import instance_of
+from xl_ipmps.scheduling.machines import Machine
 from xl_ipmps.scheduling.solution import Solution
-from xl_ipmps.solvers.decisions import Decisions, Machine, Task
-from xl_ipmps.solvers.timing import plan_of
 
 AWKWARD_NAMES = (
     "=A1",
@@ -42,15 +42,13 @@ AWKWARD_NAMES = (
 
 def queued_plan(problem, sizes, seed=0):
     """Batches of the given sizes by product, one after the other, each on a machine by chance."""
-    chance, orders, batches = random.Random(seed), {}, {}
-    for name, own in sizes.items():
-        for batch, size in enumerate([own] if isinstance(own, int) else own, 1):
-            batches[name, batch] = size
-            for step in problem.product[name].route:
-                resource = chance.choice(step.alternatives).resource
-                machine = Machine(resource, chance.randint(1, problem.resource[resource].count))
-                orders.setdefault(machine, []).append(Task(name, batch, step.number))
-    return plan_of(problem, Decisions(batches, orders), bound=-1e99)
+    chance = random.Random(seed)
+
+    def machine(step):
+        resource = chance.choice(step.alternatives).resource
+        return Machine(resource, chance.randint(1, problem.resource[resource].count))
+
+    return planned(problem, queued(problem, sizes, machine), bound=-1e99)
 
 
 def fitted(problem, plan, spare=0):

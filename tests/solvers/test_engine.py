@@ -13,7 +13,6 @@ from tests.support.replay import replay
 from xl_ipmps.plant.checker import check
 from xl_ipmps.plant.errors import InputError, NoPlanError
 from xl_ipmps.solvers import engine, methods
-from xl_ipmps.solvers.decisions import Decisions
 
 
 @pytest.fixture(scope="module")
@@ -57,14 +56,14 @@ def test_solving_again_from_a_plan_never_gives_less(shop, good):
 
 def test_an_earlier_plan_is_kept_only_where_it_fits_and_earns_more(shop, good):
     poor = engine.solve(shop, work_limit=1)
-    kept = engine.better_of(shop, poor, Decisions.of(good.operations))
+    kept = engine.better_of(shop, poor, good.operations)
     assert (kept.profit, kept.bound) == (good.profit, poor.bound)
-    assert engine.better_of(shop, good, Decisions.of(poor.operations)) is good
+    assert engine.better_of(shop, good, poor.operations) is good
     shorter = replace(
         shop, resources=tuple(replace(r, capacity=r.capacity * 0.9) for r in shop.resources)
     )
     plan = engine.solve(shorter, work_limit=1)
-    assert engine.better_of(shorter, plan, Decisions.of(good.operations)) is plan
+    assert engine.better_of(shorter, plan, good.operations) is plan
 
 
 def test_a_start_from_a_changed_plant_is_repaired(shop, good):

@@ -3,17 +3,16 @@
 import math
 import time
 
+from tests.support.plans import first_solution, queued
 from tests.support.plants import plant, product
-from xl_ipmps.solvers.decisions import Decisions, Machine, Task
-from xl_ipmps.solvers.quick import first_plan
+from xl_ipmps.scheduling.objective import score_of
 from xl_ipmps.solvers.run import Run
 
 SAW = plant(10, product("A", 6, 9, ("Saw", 2), minimum=2), product("B", 4, 9, ("Saw", 1)))
 
 
 def making(**sizes):
-    order = tuple(Task(name, 1, 10) for name in sizes)
-    return Decisions({(name, 1): size for name, size in sizes.items()}, {Machine("Saw"): order})
+    return queued(SAW, sizes)
 
 
 def test_only_better_plans_that_fit_are_kept():
@@ -45,5 +44,6 @@ def test_the_clock_stands_while_paused():
 
 
 def test_the_quick_plan_meets_minimums_first_and_fills_what_is_left():
-    assert first_plan(SAW).quantities == {"A": 2, "B": 6}
-    assert first_plan(plant(3, product("A", 6, 9, ("Saw", 2), minimum=2))) is None
+    assert first_solution(SAW).sizes == [2, 6]
+    tight = plant(3, product("A", 6, 9, ("Saw", 2), minimum=2))
+    assert score_of(Run(tight).instance, first_solution(tight)).fault

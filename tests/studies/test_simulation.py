@@ -6,11 +6,10 @@ from statistics import NormalDist
 
 import pytest
 
+from tests.support.plans import planned, queued
 from tests.support.plants import plant, product, random_features, random_plant
 from xl_ipmps.plant.problem import Settings
-from xl_ipmps.solvers.decisions import Decisions, Machine, Task
 from xl_ipmps.solvers.engine import solve
-from xl_ipmps.solvers.timing import plan_of
 from xl_ipmps.studies import simulation
 from xl_ipmps.studies.simulation import simulate
 
@@ -20,13 +19,7 @@ NORMAL = NormalDist()
 
 def run(problem, seed=0, **quantities):
     """Simulate the products in the order given, one batch each."""
-    orders = {}
-    for name in quantities:
-        for step in problem.product[name].steps:
-            machine = Machine(step.alternatives[0].resource)
-            orders[machine] = (*orders.get(machine, ()), Task(name, 1, step.number))
-    decisions = Decisions({(name, 1): n for name, n in quantities.items()}, orders)
-    return simulate(problem, plan_of(problem, decisions, math.inf), SAMPLES, seed)
+    return simulate(problem, planned(problem, queued(problem, quantities), math.inf), SAMPLES, seed)
 
 
 def uncertain(capacity, *products, **fields):

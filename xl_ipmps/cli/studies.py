@@ -92,13 +92,9 @@ def _run(arguments: Namespace) -> int:
                 plants = zip(_plant_names(arguments.inputs), (problem, *others), strict=True)
                 result: Result = compare(dict(plants), **options)
             else:
-                from xl_ipmps.solvers.decisions import Decisions
-
                 # A work limit promises the same answer on every run, so it starts from nothing.
-                start = Decisions.of(loaded.start or ()) if arguments.work_limit is None else None
-                result = run_study(
-                    arguments.study, problem, start=start if loaded.start else None, **options
-                )
+                start = loaded.start if arguments.work_limit is None else None
+                result = run_study(arguments.study, problem, start=start or None, **options)
         delivery.deliver(
             arguments,
             result.to_dict(),

@@ -22,7 +22,6 @@ from xl_ipmps.books.live.settings import held, status_bar
 from xl_ipmps.books.live.stopping import stop_requests
 from xl_ipmps.plant.errors import Finding, InputError, IpmpsError, NoPlanError
 from xl_ipmps.report.problems import problems_sheet
-from xl_ipmps.solvers.decisions import Decisions
 from xl_ipmps.solvers.leaving import leave_if_solvers_linger
 
 Show = Callable[[str], None]
@@ -166,7 +165,7 @@ def _study(name: str, book: Any, show: Show) -> Placement:
             lambda each: run_study(
                 name,
                 each.reading.problem,
-                start=Decisions.of(each.start) if each.start else None,
+                start=each.start or None,
                 on_progress=_reporter(show, stop.hint),
                 should_stop=stop,
             ),

@@ -35,7 +35,7 @@ from xl_ipmps.inputs.tables.order_checks import check_order_book
 from xl_ipmps.inputs.tables.plant import read_plant
 from xl_ipmps.inputs.tables.plausibility import check_periods, warn_of_tiny_capacities
 from xl_ipmps.inputs.tables.progress import with_progress
-from xl_ipmps.inputs.tables.scenarios import read_scenarios
+from xl_ipmps.inputs.tables.scenarios import read_scenarios, with_stocks
 from xl_ipmps.inputs.tables.shifts import read_patterns
 from xl_ipmps.inputs.tables.supplies import with_supplies
 from xl_ipmps.inputs.values.text import header_key, listed, name_key, quoted
@@ -259,6 +259,7 @@ def _problem(tables: Tables, entries: Entries, labels: Labels) -> Problem:
         now=now,
     )
     problem = with_supplies(problem, tables, conventions)
+    problem = with_stocks(problem, tables.get(v.SCENARIOS), conventions)
     problem = with_progress(problem, plant, tables, conventions)
     check_order_book(problem, plant, entries)
     log.raise_errors()

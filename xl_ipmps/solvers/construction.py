@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
 from xl_ipmps.plant.last_plan import span_of
@@ -151,15 +151,6 @@ def carried_over(instance: Instance, operations: Iterable[Operation]) -> Solutio
             if (listed := around.run()) and not around.missed():
                 break
     return Solution(sizes, listed)
-
-
-def demand_sizes(instance: Instance, quantities: Mapping[str, int]) -> list[float]:
-    """Sizes that make `quantities` of the products for Demand, each in its first batch."""
-    sizes = [0.0] * len(instance.shop.jobs)
-    for name, quantity in quantities.items():
-        if quantity:
-            sizes[instance.shop.lines[instance.line[None, name]].jobs] = float(quantity)
-    return sizes
 
 
 def within_limits(shop: Shop, sizes: Sequence[float]) -> list[float]:

@@ -10,8 +10,7 @@ from dataclasses import fields, replace
 from operator import attrgetter
 from typing import Any, cast
 
-from xl_ipmps.plant.problem import Alternative, Problem, Product
-from xl_ipmps.scheduling.instance import Instance, instance_of
+from xl_ipmps.scheduling.instance import Instance
 from xl_ipmps.scheduling.records import NEVER, NO_MACHINE, NONE, SLACK, Line, Op
 from xl_ipmps.scheduling.timeline import worked
 from xl_ipmps.scheduling.timing import minutes_for, resize, start_at, transfer
@@ -147,32 +146,3 @@ def limits_of(instance: Instance) -> Limits:
     if Limits not in derived:
         derived.setdefault(Limits, Limits(instance))
     return cast(Limits, derived[Limits])
-
-
-def least_quantity(product: Product) -> int:
-    """The smallest multiple of the lot that meets the minimum."""
-    return -(-product.minimum // product.lot_multiple) * product.lot_multiple
-
-
-def least_setup(problem: Problem, product: Product, way: Alternative) -> float:
-    """The shortest set-up that `way` can have for Demand, whatever ran before it."""
-    shortest = problem.shortest_changeover
-    names = (product.name, product.family)
-    return min(way.setup, *(shortest.get((way.resource, name), math.inf) for name in names))
-
-
-def largest_batch(problem: Problem, product: Product) -> int:
-    """No process batch for the product's Demand is larger."""
-    limits, line = _demand(problem, product)
-    return int(max(map(limits.largest, range(line.jobs, line.jobs_end)), default=0))
-
-
-def most_quantity(problem: Problem, product: Product) -> int:
-    """The most that can be made for the product's Demand."""
-    limits, line = _demand(problem, product)
-    return int(limits.most(line))
-
-
-def _demand(problem: Problem, product: Product) -> tuple[Limits, Line]:
-    instance = instance_of(problem)
-    return limits_of(instance), instance.shop.lines[instance.line[None, product.name]]

@@ -10,7 +10,6 @@ from contextlib import contextmanager
 from xl_ipmps.plant.plan import Operation
 from xl_ipmps.scheduling.records import NEVER
 from xl_ipmps.solvers import bounds, finishing, likeness, listing, milp, search
-from xl_ipmps.solvers.decisions import Decisions
 from xl_ipmps.solvers.milp import solve_milp
 from xl_ipmps.solvers.milp.size import pairs
 from xl_ipmps.solvers.opening import Opening, improve_without_kernels, open_run, open_warm
@@ -158,7 +157,7 @@ def _calm(run: Run, request: Request, opening: Opening, last: Sequence[Operation
 
 def _to_stay_near(run: Run, request: Request) -> Sequence[Operation] | None:
     replanning = run.problem.now is not None and run.problem.settings.stability != 0
-    return request.start if replanning and not isinstance(request.start, Decisions) else None
+    return request.start if replanning else None
 
 
 def _size(run: Run, request: Request) -> float:

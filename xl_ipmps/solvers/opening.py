@@ -11,11 +11,8 @@ from xl_ipmps.scheduling.instance import Instance
 from xl_ipmps.scheduling.records import FORBIDDEN
 from xl_ipmps.scheduling.solution import Solution
 from xl_ipmps.solvers import bounds, construction, search
-from xl_ipmps.solvers.decisions import Decisions
-from xl_ipmps.solvers.quick import carried_over
 from xl_ipmps.solvers.request import Request, Start
 from xl_ipmps.solvers.run import Run
-from xl_ipmps.solvers.timing import solution_from
 
 _DISPATCHING = 1e-4
 """Seconds for each op, to dispatch a plant twice."""
@@ -122,10 +119,7 @@ def improve_without_kernels(run: Run, opening: Opening, seconds: float) -> None:
 
 def carry_over(run: Run, start: Start | None) -> Solution | None:
     """An earlier plan, as far as the plant still allows it."""
-    if not isinstance(start, Decisions):
-        return construction.carried_over(run.instance, start) if start else None
-    kept = carried_over(run.problem, start)
-    return solution_from(run.problem, kept) if kept else None
+    return construction.carried_over(run.instance, start) if start else None
 
 
 def _after(seconds: float) -> Callable[[], bool]:

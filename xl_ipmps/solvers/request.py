@@ -7,10 +7,9 @@ from dataclasses import dataclass
 from typing import Literal
 
 from xl_ipmps.plant.plan import Formulation, Operation
-from xl_ipmps.solvers.decisions import Decisions
 
 Method = Literal["auto", "milp", "search"]
-Start = Sequence[Operation] | Decisions
+Start = Sequence[Operation]
 """A plan to go on from, which may be that of a changed plant."""
 
 

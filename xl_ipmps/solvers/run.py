@@ -9,7 +9,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from copy import copy
 from fractions import Fraction
-from graphlib import CycleError
 from typing import cast
 
 from xl_ipmps.plant.checker import verified
@@ -19,8 +18,6 @@ from xl_ipmps.scheduling.instance import Instance, instance_of
 from xl_ipmps.scheduling.objective import WORST, Score, score_of
 from xl_ipmps.scheduling.planning import plan_of
 from xl_ipmps.scheduling.solution import Solution
-from xl_ipmps.solvers.decisions import Decisions
-from xl_ipmps.solvers.timing import solution_from
 
 
 class Run:
@@ -165,18 +162,11 @@ class Run:
         done = done or bool(self._main and self._main.over())
         return self.stopped or done or self.remaining() == 0
 
-    def offer(self, found: Solution | Decisions) -> bool:
+    def offer(self, found: Solution) -> bool:
         """Keep `found` if it breaks no limit and beats the best plan; say whether it did.
 
-        Sequences that go in a circle are refused too. Any other fault raises CheckError.
+        One that breaks a rule which timing should have kept raises CheckError.
         """
-        if isinstance(found, Decisions):
-            if self.problem.profit(found.quantities) <= self.profit:
-                return False
-            try:
-                found = solution_from(self.problem, found)
-            except CycleError:
-                return False
         plan, score = plan_of(self.instance, found)
         if score.fault or not score.beats(self.score):
             return False

@@ -8,10 +8,12 @@ from dataclasses import replace
 from typing import Any
 
 from xl_ipmps.plant.problem import Problem, Product, Resource
-from xl_ipmps.plant.scenario import Change
+from xl_ipmps.plant.scenario import OF_HOURS, Change
+from xl_ipmps.plant.supplies import Material
+from xl_ipmps.studies.hours import with_hours
 
 WHOLE = ("demand", "minimum", "transfer_batch", "batches", "count")
-OF_RESOURCES = ("capacity", "count")
+OF_RESOURCES = ("capacity", "count", *OF_HOURS)
 NEVER = 1e15
 """More minutes than any schedule takes."""
 
@@ -32,8 +34,10 @@ def each_resource(problem: Problem, change: Callable[[Resource], Resource]) -> P
 
 
 def postponed(problem: Problem, minutes: float) -> Problem:
-    """The plant with every capacity and due date so much later; `NEVER` lifts them."""
+    """The plant with its Horizon, capacities and products' Due so much later, or `NEVER`."""
     later = each_product(problem, lambda p: p if p.due is None else replace(p, due=p.due + minutes))
+    if problem.until is not None:
+        later = replace(later, until=problem.horizon + minutes if minutes < NEVER else None)
     return each_resource(later, lambda r: replace(r, capacity=r.capacity + minutes))
 
 
@@ -41,13 +45,29 @@ def changed(problem: Problem, change: Change) -> Problem:
     """`problem` after one line of a scenario. Raises ValueError where no such plant can be."""
     if change.field == "operating_expense":
         return replace(problem, operating_expense=_new(problem.operating_expense, change))
+    if change.field == "stock":
+        return _restocked(problem, change)
     of_resource = change.field in OF_RESOURCES
     known = problem.resource if of_resource else problem.product
     if change.target is not None and change.target not in known:
         raise ValueError(f"There is no {'resource' if of_resource else 'product'} {change.target}.")
+    if change.field in OF_HOURS:
+        return with_hours(problem, change)
     if of_resource:
         return each_resource(problem, lambda resource: _changed_resource(resource, change))
     return each_product(problem, lambda product: _changed_product(product, change))
+
+
+def _restocked(problem: Problem, change: Change) -> Problem:
+    """A material's Stock or, for a product that is none, its On hand."""
+    stocks = {material.name: material.stock for material in problem.materials}
+    if (name := change.target) is not None and name not in stocks:
+        if name not in problem.product:
+            raise ValueError(f"There is no material or product {name}.")
+        on_hand = math.floor(_new(problem.product[name].on_hand, change) + 0.5)
+        return with_product(problem, name, on_hand=on_hand)
+    stocks |= {each: _new(old, change) for each, old in stocks.items() if name in (None, each)}
+    return replace(problem, materials=tuple(map(Material, stocks, stocks.values())))
 
 
 def _changed_resource(resource: Resource, change: Change) -> Resource:
@@ -72,8 +92,8 @@ def _new(old: float | None, change: Change) -> Any:
     """A percentage of no limit is no limit; units are rounded to the nearest, halves up."""
     if not change.relative:
         value = change.value
-    elif old is None:
-        return None
+    elif old is None or old == math.inf:
+        return old
     else:
         value = float(f"{old * (1 + change.value):.12g}")
     return math.floor(value + 0.5) if change.field in WHOLE else value

@@ -5,21 +5,31 @@ from __future__ import annotations
 import time
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, Protocol
 
+from xl_ipmps.plant.errors import NoPlanError
 from xl_ipmps.plant.plan import Plan
 from xl_ipmps.plant.problem import Problem
-from xl_ipmps.solvers import engine, search
+from xl_ipmps.solvers import engine, milp
 from xl_ipmps.solvers.compiling import NOTE
-from xl_ipmps.solvers.decisions import Decisions
 from xl_ipmps.solvers.methods import USUALLY_PROVED
 from xl_ipmps.solvers.milp.size import pairs
 from xl_ipmps.solvers.progress import Progress
 from xl_ipmps.solvers.run import Run
+from xl_ipmps.studies.carry import best_of
+from xl_ipmps.studies.options import Start
 
 MOMENT = 0.01
 """Seconds given to a solve that must answer although the time is up."""
 NODES = 500
+PROOF_SHARE = 0.85
+
+
+class Compiled(Protocol):
+    """A module that has kernels."""
+
+    def is_ready(self) -> bool: ...
+    def prepare(self, run: Run) -> None: ...
 
 
 @dataclass
@@ -67,6 +77,10 @@ class Effort:
         """An effort of `share` of what is left, from now."""
         return replace(self, seconds=self.left(share)).begun()
 
+    def using(self, **choices: Any) -> Effort:
+        """The same effort, with other choices for its solves."""
+        return replace(self, choices=self.choices | choices)
+
     def left(self, share: float = 1.0) -> float:
         """`share` of the seconds that remain, and never quite none."""
         remaining = 0.0 if self.line.stop else self.began + self.seconds - self.line.clock()
@@ -80,15 +94,15 @@ class Effort:
         """Whether the user's choices allow the search."""
         return self.choices.get("method") != "milp" and self.choices.get("formulation") != "paper"
 
-    def prepare_search(self, problem: Problem) -> bool:
-        """Compile the search if this computer never has, off the clock as in a single solve.
+    def prepare(self, kernels: Compiled) -> bool:
+        """Compile `kernels` if this computer never has, off the clock as in a single solve.
 
         False if the study is stopped first. Compiling cannot be, so it has a thread of its own.
         """
-        if search.is_ready():
+        if kernels.is_ready():
             return True
-        run, pool = Run(problem), ThreadPoolExecutor(1, "ipmps-compile")
-        job = pool.submit(search.prepare, run)
+        run, pool = Run(Problem((), ())), ThreadPoolExecutor(1, "ipmps-compile")
+        job = pool.submit(kernels.prepare, run)
         pool.shutdown(wait=False)
         self.line.note = NOTE
         while not (self.line.stop or job.done()):
@@ -99,9 +113,14 @@ class Effort:
         return job.done()
 
     def solve(
-        self, problem: Problem, start: Plan | Decisions | None, share: float = 1.0, **choices: Any
+        self, problem: Problem, start: Start | None, share: float = 1.0, **choices: Any
     ) -> Plan:
-        """A checked plan for `problem` in `share` of the time that is left."""
+        """A checked plan for `problem` in `share` of the time that is left.
+
+        Studies compare best plans, so none is held near the last one.
+        """
+        if problem.now is not None and problem.settings.stability != 0:
+            problem = replace(problem, settings=replace(problem.settings, stability=0))
         try:
             return engine.solve(
                 problem,
@@ -115,10 +134,31 @@ class Effort:
         finally:
             self.line.note = ""
 
+    def improve(self, problem: Problem, start: Plan, prove: bool, share: float = 1.0) -> Plan:
+        """A short solve from a like plant's plan. With hope to `prove` it, the MILP goes first."""
+        effort = self.part(share).using(warm=True)
+        if not (prove and is_small(problem) and self.choices.get("method", "auto") == "auto"):
+            return effort.solve(problem, start)
+        plan = effort.solve(problem, start, PROOF_SHARE if self.may_search() else 1, method="milp")
+        if plan.status == "optimal" or effort.spent():
+            return plan
+        return best_of(plan, effort.solve(problem, plan))
+
+    def resized(self, problem: Problem, start: Plan) -> Plan | None:
+        """Good quantities for much the same sequences, with no search; None if none are found."""
+        exact = is_small(problem) or not self.may_search()
+        method: engine.Method = "milp" if exact and milp.supports(problem) else "search"
+        try:
+            return engine.solve(
+                problem, time_limit=0, seed=self.seed, method=method, start=start, warm=True
+            )
+        except NoPlanError:
+            return None
+
     def _hear(self, progress: Progress) -> None:
         self.line.note = progress.note
 
 
 def is_small(problem: Problem) -> bool:
     """Whether `problem` is one for the MILP."""
-    return pairs(problem) <= USUALLY_PROVED
+    return milp.supports(problem) and pairs(problem) <= USUALLY_PROVED

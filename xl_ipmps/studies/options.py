@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from typing import Literal, TypedDict
 
-from xl_ipmps.plant.plan import Formulation, Plan
-from xl_ipmps.solvers.decisions import Decisions
+from xl_ipmps.plant.plan import Formulation, Operation, Plan
 
 BAR_WIDTH = 20
+Start = Plan | Sequence[Operation]
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ class Options(TypedDict, total=False):
     method: Literal["auto", "milp", "search"]
     formulation: Formulation
     work_limit: int | None
-    start: Plan | Decisions | None
+    start: Start | None
     executor: Executor | None
     workers: int | None
     on_progress: Callable[[StudyProgress], None] | None

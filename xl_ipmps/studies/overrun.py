@@ -1,71 +1,108 @@
-"""The schedule in which fixed quantities run least late."""
+"""How far a plan runs past its limits, and the schedule in which fixed sizes run least far."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from xl_ipmps.plant.errors import NoPlanError
+from xl_ipmps.plant.plan import Plan
 from xl_ipmps.plant.problem import Problem
+from xl_ipmps.report.operations import run_minutes
+from xl_ipmps.scheduling.instance import Instance, instance_of
 from xl_ipmps.scheduling.planning import plan_of
+from xl_ipmps.scheduling.records import SLACK
 from xl_ipmps.solvers import search
-from xl_ipmps.solvers.construction import demand_sizes
-from xl_ipmps.solvers.decisions import Decisions
-from xl_ipmps.solvers.quick import first_plan
 from xl_ipmps.solvers.run import Run
-from xl_ipmps.solvers.timing import SLACK, earliest_operations, overrun
-from xl_ipmps.studies.changes import NEVER, each_product, postponed
+from xl_ipmps.studies.changes import NEVER, postponed
 from xl_ipmps.studies.effort import Effort, is_small
 
-_EXACT = {"method": "milp", "formulation": "corrected"}
 CLOSE_ENOUGH = 1e-5
-"""The share of the horizon by which a better schedule must be shorter."""
+"""The share of its length by which a better schedule must be shorter."""
+MOST_MISSES = 8
+"""Unproved attempts at a shorter schedule, after which it is taken not to exist."""
 
 
-def least_late(problem: Problem, quantities: Mapping[str, int], effort: Effort) -> Decisions:
-    """By the MILP where that settles it in good time, which spares compiling the search."""
+def overrun(problem: Problem, plan: Plan) -> float:
+    """The most minutes by which work misses the Horizon, a Capacity or a product's Due."""
+    late = max(_overruns(problem, plan), default=0.0)
+    return round(late, 6) if late > SLACK else 0.0
+
+
+def _overruns(problem: Problem, plan: Plan) -> Iterator[float]:
+    hours = problem.hours
+    worked: dict[tuple[str, int], float] = defaultdict(float)
+    for o in plan.operations:
+        if o.order is None and (due := problem.product[o.made_for].due) is not None:
+            yield o.end - due
+        if problem.until is not None:
+            yield o.end - problem.horizon
+        for machine in o.setup_needs:
+            worked[machine] += o.setup
+        for machine in ((o.resource, o.unit), *o.needs):
+            worked[machine] += o.setup + run_minutes(problem, o)
+            if problem.until is None:
+                end = hours.of(*machine).worked(o.clock[2]) if o.clock else o.end
+                yield end - problem.resource[machine[0]].capacity
+    yield from (minutes - hours.budget(name) for (name, _), minutes in worked.items())
+
+
+def totals(instance: Instance, sizes: Sequence[float]) -> list[int]:
+    """The units that each line makes."""
+    return [int(sum(sizes[line.jobs : line.jobs_end])) for line in instance.shop.lines]
+
+
+def least_overrun(problem: Problem, sizes: Sequence[float], effort: Effort) -> Plan:
+    """Only its operations count. The MILP goes first, which may spare compiling the search."""
     found = []
     if is_small(problem) and effort.choices.get("method") != "search":
-        best, settled = _by_bisection(problem, quantities, effort.part(0.6))
+        exact = effort.using(method="milp").part(0.6 if effort.may_search() else 1)
+        best, settled = _by_bisection(problem, sizes, exact)
         if settled:
             return best
         found.append(best)
-    if not effort.prepare_search(problem):
-        return found[0] if found else _by_bisection(problem, quantities, effort)[0]
-    run = Run(problem, effort.left(), effort.seed)
-    sizes = demand_sizes(run.instance, quantities)
-    shortest = search.shortest_schedule(
-        run, sizes, should_stop=effort.spent, work_limit=effort.work_limit
-    )
-    searched = Decisions.of(plan_of(run.instance, shortest)[0].operations)
-    return min([*found, searched], key=lambda decisions: _late_by(problem, decisions))
+    if search.supports(problem) and effort.prepare(search):
+        run = Run(problem, effort.left(), effort.seed)
+        shortest = search.shortest_schedule(
+            run, sizes, should_stop=effort.spent, work_limit=effort.work_limit
+        )
+        found.append(plan_of(run.instance, shortest)[0])
+    elif not (found and effort.spent()):
+        found.append(_by_bisection(problem, sizes, effort)[0])
+    return min(found, key=lambda plan: overrun(problem, plan))
 
 
-def _late_by(problem: Problem, decisions: Decisions) -> float:
-    return max((overrun(problem, o) for o in earliest_operations(problem, decisions)), default=0.0)
+def _held_to(problem: Problem, sizes: Sequence[float]) -> Problem:
+    """The plant that must make exactly `sizes`. The quotes among them are promised."""
+    instance, products, taken = instance_of(problem), [], set()
+    for sale, made in zip(instance.sales, totals(instance, sizes), strict=True):
+        units = made + sale.from_stock
+        if sale.order is None:
+            products.append(replace(sale.product, minimum=units, demand=units))
+        elif units:
+            taken.add(sale.name)
+    orders = tuple(replace(o, firm=True) for o in problem.orders if o.name in taken)
+    return replace(problem, products=tuple(products), orders=orders)
 
 
-def _by_bisection(
-    problem: Problem, quantities: Mapping[str, int], effort: Effort
-) -> tuple[Decisions, bool]:
+def _by_bisection(problem: Problem, sizes: Sequence[float], effort: Effort) -> tuple[Plan, bool]:
     """Ask by turns whether half the doubt can be cut, and whether anything can."""
-    fixed = each_product(
-        problem, lambda p: replace(p, minimum=quantities[p.name], demand=quantities[p.name])
-    )
-    best = first_plan(postponed(fixed, NEVER))
-    assert best is not None
-    step = CLOSE_ENOUGH * max(1.0, problem.horizon)
-    too_little, late, halve = -step, _late_by(problem, best), False
-    while late > max(SLACK, too_little + 1.5 * step) and not effort.spent():
+    fixed, effort = _held_to(problem, sizes), effort.using(formulation="corrected", warm=True)
+    best = effort.solve(postponed(fixed, NEVER), None, 0.2)
+    step = CLOSE_ENOUGH * max(1.0, min(problem.horizon, best.makespan))
+    exact, misses = effort.choices.get("method") == "milp", 0
+    too_little, late, halve = -step, overrun(problem, best), not exact
+    while late > max(SLACK, too_little + 1.5 * step) and misses < MOST_MISSES:
+        if effort.spent():
+            return best, effort.line.stop
         allowed = max(0.0, (too_little + late) / 2 if halve else late - step)
         try:
-            plan = effort.solve(postponed(fixed, allowed), None, 0.5, **_EXACT)
+            best = effort.solve(postponed(fixed, allowed), best, 0.5 if exact else 0.25)
+            late = overrun(problem, best)
         except NoPlanError as none:
-            if not none.proved:
+            if exact and not none.proved:
                 return best, False
-            too_little = allowed
-        else:
-            best = Decisions.of(plan.operations)
-            late = _late_by(problem, best)
-        halve = not halve
-    return best, not effort.spent() or effort.line.stop
+            too_little, misses = allowed, misses + (not none.proved)
+        halve = not (exact and halve)
+    return best, True

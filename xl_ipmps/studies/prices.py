@@ -5,16 +5,20 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from xl_ipmps.plant.errors import NoPlanError
 from xl_ipmps.plant.plan import Plan
 from xl_ipmps.plant.problem import Problem, Product
 from xl_ipmps.report.loads import loads
-from xl_ipmps.solvers.limits import most_quantity
+from xl_ipmps.report.operations import run_minutes
+from xl_ipmps.scheduling.instance import instance_of
+from xl_ipmps.scheduling.solution import placing, solution_of
+from xl_ipmps.solvers.limits import limits_of
+from xl_ipmps.solvers.loads import supply_of
+from xl_ipmps.studies.carry import carried
 from xl_ipmps.studies.changes import with_product
 from xl_ipmps.studies.effort import Effort
-from xl_ipmps.studies.warm import warm_solve
 from xl_ipmps.studies.wording import percent
 
 FULL = 0.85
@@ -37,6 +41,12 @@ class Cut:
     quantity_then: int | None = None
 
 
+def most_quantity(problem: Problem, product: Product) -> int:
+    """The most that an empty plant could make for the product's Demand."""
+    instance = instance_of(problem)
+    return int(limits_of(instance).most(instance.shop.lines[instance.line[None, product.name]]))
+
+
 def wanting(problem: Problem, plan: Plan) -> list[Product]:
     """The products of which one more lot could be sold, and made in an empty plant."""
     return [p for p in problem.products if plan.quantities[p.name] < most_quantity(problem, p)]
@@ -52,22 +62,26 @@ def plans_with_more(
     """
     product, made = problem.product[name], base.quantities[name]
     lots = max(1, (most_quantity(problem, product) - made) // product.lot_multiple // 4)
+    stock = base.from_stock.get(name, 0)
     plans: list[Plan] = []
     for more in dict.fromkeys((lots * product.lot_multiple, product.lot_multiple)):
         if not plans:
             with suppress(NoPlanError):
-                forced = with_product(problem, name, minimum=made + more)
-                plans.append(warm_solve(forced, base, prove, effort))
-    while 0 < len(plans) <= MOST_REFINEMENTS and plans[-1].status == "optimal":
-        rise = _rise(problem, name, base, plans[-1].quantities)
+                forced = with_product(problem, name, minimum=stock + made + more)
+                plans.append(effort.improve(forced, base, prove))
+    proved = bool(plans) and plans[0].status == "optimal"
+    while proved and len(plans) <= MOST_REFINEMENTS:
+        rise = _rise(name, base, plans[-1])
         if rise <= 0 or effort.spent():
             break
         cheaper = with_product(problem, name, material_cost=product.material_cost - rise)
-        plan = warm_solve(cheaper, plans[-1], prove, effort)
-        if plan.quantities[name] <= made or plan.profit <= base.profit + rise * made + 1e-6:
+        plan = effort.improve(cheaper, plans[-1], prove)
+        found = carried(problem, plan) if plan.quantities[name] > made else None
+        if found is None or _rise(name, base, found) >= rise - 1e-9:
             break
-        plans.append(plan)
-    return [replace(plan, profit=problem.profit(plan.quantities)) for plan in plans]
+        plans.append(found)
+        proved = plan.status == "optimal"
+    return plans
 
 
 def cuts(problem: Problem, base: Plan, others: Mapping[str, list[Plan]]) -> tuple[Cut, ...]:
@@ -76,15 +90,15 @@ def cuts(problem: Problem, base: Plan, others: Mapping[str, list[Plan]]) -> tupl
     return tuple(
         _cut(floor, product, others.get(product.name, ()))
         for product in problem.products
-        if (made := base.quantities[product.name]) < (product.demand or 0)
+        if (made := base.quantities[product.name]) + base.from_stock.get(product.name, 0)
+        < (product.demand or 0)
         or (product.demand is None and not made)
     )
 
 
-def _rise(problem: Problem, name: str, base: Plan, quantities: Mapping[str, int]) -> float:
-    """What each unit of `name` must earn more for `quantities` to tie with `base`."""
-    more = quantities[name] - base.quantities[name]
-    return (base.profit - problem.profit(quantities)) / more
+def _rise(name: str, base: Plan, plan: Plan) -> float:
+    """What each unit of `name` must earn more for `plan` to tie with `base`."""
+    return (base.profit - plan.profit) / (plan.quantities[name] - base.quantities[name])
 
 
 class _Floor:
@@ -95,7 +109,34 @@ class _Floor:
         self._loads = {load.resource.name: load for load in loads(problem, plan)}
         self._running: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
         for o in plan.operations:
-            self._running[o.resource][o.product] += o.end - o.start
+            for name, _ in ((o.resource, o.unit), *o.needs):
+                self._running[name][o.made_for] += run_minutes(problem, o)
+        instance = instance_of(problem)
+        with instance.lock:
+            list(placing(instance, solution_of(instance, plan.operations)))
+            self._left = {
+                take.queue: (
+                    name,
+                    supply_of(instance, name) - instance.shop.queues[take.queue].total,
+                )
+                for name, take in instance.materials.items()
+            }
+
+    def lacking(self, product: Product) -> str | None:
+        """A material of which too little is left for one more lot."""
+        instance = instance_of(self.problem)
+        line = instance.shop.lines[instance.line[None, product.name]]
+        needed: dict[int, float] = defaultdict(float)
+        for op in (
+            limits_of(instance).sized(line.jobs, line.lot).values()
+            if line.jobs < line.jobs_end
+            else ()
+        ):
+            for take in instance.shop.takes[op.takes : op.takes_end]:
+                needed[take.queue] += take.per * op.left
+        return next(
+            (name for q, (name, left) in self._left.items() if needed[q] > left + 1e-6), None
+        )
 
     def utilisation(self, resource: str) -> float:
         load = self._loads[resource]
@@ -106,7 +147,8 @@ class _Floor:
         minutes: dict[str, float] = defaultdict(float)
         for step in product.steps:
             way = min(step.alternatives, key=lambda way: self.utilisation(way.resource))
-            minutes[way.resource] += way.time_per_unit
+            for name in (way.resource, *way.also_needs):
+                minutes[name] += way.time_per_unit
         resource = max(minutes, key=lambda name: (minutes[name] > 0, self.utilisation(name)))
         return resource, minutes[resource]
 
@@ -123,13 +165,17 @@ class _Floor:
 def _cut(floor: _Floor, product: Product, others: Iterable[Plan]) -> Cut:
     problem, base, name = floor.problem, floor.plan, product.name
     made = base.quantities[name]
+    material = floor.lacking(product) if product.gain > 0 else None
     if made >= most_quantity(problem, product):
-        return Cut(name, made, _why_no_more_fits(product, made))
+        sold = made + base.from_stock.get(name, 0)
+        return Cut(name, made, _why_no_more_fits(product, sold, material))
     resource, minutes = floor.tightest(product)
     rival = floor.next_better(product, resource, product.gain / minutes) if minutes else None
     reason = _why_not_chosen(floor, product, resource, minutes, rival)
+    if material:
+        rival, reason = None, f"{material} runs out, and what else takes it earns more overall."
     ties = [
-        (max(0.0, _rise(problem, name, base, plan.quantities)), plan.quantities[name])
+        (max(0.0, _rise(name, base, plan)), plan.quantities[name])
         for plan in others
         if plan.quantities[name] > made
     ]
@@ -147,9 +193,11 @@ def _cut(floor: _Floor, product: Product, others: Iterable[Plan]) -> Cut:
     return Cut(name, made, reason, price, quantity)
 
 
-def _why_no_more_fits(product: Product, made: int) -> str:
+def _why_no_more_fits(product: Product, made: int, material: str | None) -> str:
     if product.demand is not None and made + product.lot_multiple > product.demand:
         return f"Another lot of {product.lot_multiple:,} would exceed the demand."
+    if material:
+        return f"{material} runs out."
     dated = product.release or product.due is not None
     when = "between its Release and its Due date or the horizon" if dated else "inside the horizon"
     what = "No more" if made else "Not even one lot"

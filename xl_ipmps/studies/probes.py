@@ -31,11 +31,13 @@ class Probe(NamedTuple):
     slack: float
 
     def plant(self, problem: Problem) -> Problem:
-        """The plant at this point. A change of horizon adds the same minutes to every resource."""
+        """The plant at this point. A change of horizon adds the same minutes to every limit."""
         if not self.slack:
             return problem
         if self.kind == "transfer_batch":
             return with_product(problem, self.name, transfer_batch=int(self.value))
+        if self.kind == "horizon" and problem.until is not None:
+            problem = replace(problem, until=self.value)
         return each_resource(
             problem,
             lambda r: replace(r, capacity=_moved(r.capacity, self.minutes_for(r.name))),
@@ -59,10 +61,18 @@ class Probe(NamedTuple):
 BASE = Probe("base", "", 0.0, 0.0)
 
 
+def horizon_of(problem: Problem) -> float:
+    """The horizon or, where some resources have no deadline, the longest Capacity of the others."""
+    if problem.horizon < math.inf:
+        return problem.horizon
+    return max((r.capacity for r in problem.resources if r.capacity < math.inf), default=0.0)
+
+
 def curves(problem: Problem, formulation: Formulation) -> list[list[Probe]]:
     """The horizon's curve, each resource's and each product's, by rising value."""
-    found = [_minutes_curve("horizon", "", problem.horizon)]
-    found += [_minutes_curve("capacity", r.name, r.capacity) for r in problem.resources]
+    found = [_minutes_curve("horizon", "", horizon_of(problem))]
+    limited = [r for r in problem.resources if r.capacity < math.inf]
+    found += [_minutes_curve("capacity", r.name, r.capacity) for r in limited]
     for product in problem.products:
         top = most_by_minutes(problem, product) if product.demand is None else product.demand
         # Only in the published model does a batch above the demand differ from the demand.

@@ -9,17 +9,18 @@ from typing import Any, ClassVar, Unpack
 from xl_ipmps.plant.errors import Finding, InputError
 from xl_ipmps.plant.plan import JSON_FORMAT
 from xl_ipmps.plant.problem import Problem
-from xl_ipmps.scheduling.features import Feature
-from xl_ipmps.studies.carry import improved, with_bound
+from xl_ipmps.scheduling.features import unsupported
+from xl_ipmps.studies import replay, safety
+from xl_ipmps.studies.carry import improved, with_proofs
+from xl_ipmps.studies.effort import Effort
 from xl_ipmps.studies.options import Options
+from xl_ipmps.studies.replay import demand_spread, time_spread
 from xl_ipmps.studies.runner import Runner
-from xl_ipmps.studies.safety import safe_plan
-from xl_ipmps.studies.simulation import Simulation, demand_spread, simulate, time_spread
-from xl_ipmps.studies.support import refuse_unsupported
-from xl_ipmps.studies.wording import figure, percent
+from xl_ipmps.studies.simulation import Simulation, simulate
+from xl_ipmps.studies.support import ANY_PLANT, refuse_unsupported
+from xl_ipmps.studies.wording import figure, listed, percent
 
-SUPPORTS: frozenset[Feature] = frozenset()
-
+SUPPORTS = ANY_PLANT
 SAMPLES = 10_000
 MOST_SAMPLES = 1_000_000
 PERCENTILES = (5, 10, 25, 50, 75, 90, 95)
@@ -67,6 +68,8 @@ class Risk:
                 "Demand spread, such as 10%, in Settings or as a column."
             )
         base = self.base
+        if base.orders:
+            return _orders_finding(base)
         opening = (
             f"The best plan finishes on time in {percent(base.on_time)} of cases and earns "
             f"{figure(base.mean_profit)} on average, of a planned {figure(base.plan.profit)}"
@@ -83,10 +86,10 @@ class Risk:
             f"{opening}; being on time in {held} costs {figure(self.cost or 0)} of planned profit."
         )
 
-    def rows(self) -> list[list[str | float]]:
+    def totals(self) -> list[list[str | float]]:
         """The plans side by side."""
         runs = self.simulations.values()
-        return [
+        rows: list[list[str | float]] = [
             ["", *self.simulations],
             ["On time, % of cases", *(round(100 * run.on_time, 2) for run in runs)],
             ["Planned profit", *(run.plan.profit for run in runs)],
@@ -95,6 +98,16 @@ class Risk:
             ["Planned minutes", *(run.plan.makespan for run in runs)],
             ["Minutes in a bad case (1 in 20)", *(run.makespan_at(0.95) for run in runs)],
         ]
+        return rows if self.problem.priced else [*rows[:2], *rows[5:]]
+
+    def rows(self) -> list[list[str | float]]:
+        """The `totals`, and then each order's chance of being on time, the least first."""
+        orders = sorted(self.base.orders, key=lambda order: order.on_time)
+        chances: list[list[str | float]] = [
+            [f"{order.planned.order} on time, % of cases", round(100 * order.on_time, 2)]
+            for order in orders
+        ]
+        return self.totals() + chances
 
     def to_dict(self) -> dict[str, Any]:
         """The result as it is written to JSON."""
@@ -122,17 +135,33 @@ def risk(
     confidence = problem.settings.confidence if confidence is None else confidence
     _refuse_nonsense(confidence, samples)
     refuse_unsupported("risk", problem, SUPPORTS)
+    notices = []
+    if confidence and (missing := unsupported(problem, safety.SUPPORTS)):
+        notices.append(
+            f"The Confidence is not used: no safe plan can be sought with {listed(missing)}."
+        )
+        confidence = None
     with Runner(problem.settings, options, solves=3 if confidence else 1) as runner:
+        runner.notices += notices
         plan = runner.solve(problem, options.get("start"), 0.3 if confidence else 0.85, "Best plan")
+        runner.one(_prepare, 0.0, "Simulating")
         began = time.monotonic()
         base = simulate(problem, plan, samples, runner.seed)
         runner.reserve(2 * (time.monotonic() - began))
         safe = base if confidence and base.on_time >= confidence else None
-        if confidence and not safe and (found := safe_plan(problem, plan, confidence, runner)):
-            safe = simulate(problem, with_bound(found, plan.bound), samples, runner.seed)
+        if (
+            confidence
+            and not safe
+            and (found := safety.safe_plan(problem, plan, confidence, runner))
+        ):
+            safe = simulate(problem, with_proofs(found, plan), samples, runner.seed)
             if improved(problem, plan, found) is not plan:
                 base = safe
     return Risk(problem, base, confidence, safe, runner.seed, runner.stopped, tuple(runner.notices))
+
+
+def _prepare(effort: Effort) -> None:
+    effort.prepare(replay)
 
 
 def _refuse_nonsense(confidence: float | None, samples: int) -> None:
@@ -148,11 +177,22 @@ def _refuse_nonsense(confidence: float | None, samples: int) -> None:
 
 
 def _uncertain(problem: Problem) -> bool:
-    return any(
-        demand_spread(problem, product)
-        or any(time_spread(problem, way) for step in product.steps for way in step.alternatives)
-        for product in problem.products
+    return any(demand_spread(problem, product) for product in problem.products) or any(
+        time_spread(problem, way) for way in problem.alternatives
     )
+
+
+def _orders_finding(run: Simulation) -> str:
+    promised = [order for order in run.orders if not order.planned.late]
+    expected = sum(order.on_time for order in run.orders)
+    sentence = (
+        f"Of {len(run.orders):,} orders with a Due, the plan has {len(promised):,} on time, and "
+        f"{expected:,.1f} are on average"
+    )
+    if promised and (worst := min(promised, key=lambda order: order.on_time)).on_time < 1:
+        chance = percent(worst.on_time)
+        sentence += f"; most at risk is {worst.planned.order}, on time in {chance} of cases"
+    return f"{sentence}."
 
 
 def _simulation_dict(run: Simulation) -> dict[str, Any]:
@@ -163,8 +203,12 @@ def _simulation_dict(run: Simulation) -> dict[str, Any]:
         "makespan_percentiles": {str(n): run.makespan_at(n / 100) for n in PERCENTILES},
         "critical": [
             {"product": o.product, "batch": o.batch, "step": o.step, "resource": o.resource}
-            | {"share": share}
+            | {"order": o.order, "share": share}
             for o, share in run.critical
+        ],
+        "orders": [
+            {"order": o.planned.order, "on_time": o.on_time, "mean_late": o.mean_late}
+            for o in run.orders
         ],
         "plan": run.plan.to_dict(),
     }

@@ -17,11 +17,10 @@ from typing import Generic, Self, TypeVar
 from xl_ipmps.plant.errors import Finding, InputError, IpmpsError
 from xl_ipmps.plant.plan import Plan
 from xl_ipmps.plant.problem import Problem, Settings
-from xl_ipmps.solvers.decisions import Decisions
 from xl_ipmps.solvers.engine import DEFAULT_TIME_LIMIT
 from xl_ipmps.studies.carry import best_of
 from xl_ipmps.studies.effort import Effort, Line
-from xl_ipmps.studies.options import Options, StudyProgress
+from xl_ipmps.studies.options import Options, Start, StudyProgress
 from xl_ipmps.studies.wording import percent
 
 T = TypeVar("T")
@@ -104,22 +103,26 @@ class Runner:
         """Keep `seconds` of the budget for what the study does after its last solve."""
         self.budget -= min(seconds, self.remaining() / 2)
 
-    def solve(
-        self, problem: Problem, start: Plan | Decisions | None, share: float, stage: str
-    ) -> Plan:
+    def solve(self, problem: Problem, start: Start | None, share: float, stage: str) -> Plan:
         """The plan that a study rests on, with all cores. Raises what `engine.solve` raises.
 
         Loading the solvers can take most of a short share, so a poor plan gets a second one.
         """
         plan = self.one(partial(solve_task, problem, start), share, stage)
-        if plan.gap > WIDE_GAP and self.remaining():
+        if plan.headline.gap > WIDE_GAP and self.remaining():
             plan = best_of(plan, self.one(partial(solve_task, problem, plan), share, stage))
         self.caution(plan)
         return plan
 
     def caution(self, plan: Plan) -> None:
         """Say so if the plan that the study rests on may be far from the best."""
-        if plan.gap > WIDE_GAP:
+        measure, _, _, gap = plan.headline
+        if gap > WIDE_GAP and measure != "profit":
+            self.notices.append(
+                f"The {measure} of the plan behind this study is not proved the least, so read "
+                "small differences with care. A longer time limit may change the findings."
+            )
+        elif gap > WIDE_GAP:
             self.notices.append(
                 f"The plan behind this study may be up to {percent(plan.gap)} short of the best, "
                 "so read it with care. A longer time limit may change the findings."
@@ -242,7 +245,7 @@ class Runner:
         self.stopped = True
 
 
-def solve_task(problem: Problem, start: Plan | Decisions | None, effort: Effort) -> Plan:
+def solve_task(problem: Problem, start: Start | None, effort: Effort) -> Plan:
     """The plainest task: one solve."""
     return effort.solve(problem, start)
 

@@ -2,29 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, replace
+from datetime import datetime
 from functools import partial, reduce
 from typing import Any, ClassVar, Unpack
 
 from xl_ipmps.plant.errors import Finding, InputError, IpmpsError
 from xl_ipmps.plant.plan import JSON_FORMAT, Plan
 from xl_ipmps.plant.problem import Problem
-from xl_ipmps.plant.scenario import Scenario
-from xl_ipmps.scheduling.features import Feature
-from xl_ipmps.studies.carry import best_of, improved
+from xl_ipmps.plant.scenario import Change, Scenario
+from xl_ipmps.studies.carry import best_of, improved, rank
 from xl_ipmps.studies.changes import changed
+from xl_ipmps.studies.effect import NO_EFFECT, effect, standing
+from xl_ipmps.studies.effort import Effort
 from xl_ipmps.studies.options import Options
 from xl_ipmps.studies.runner import Runner
-from xl_ipmps.studies.support import refuse_unsupported
-from xl_ipmps.studies.warm import warm_solve
-from xl_ipmps.studies.wording import figure, listed, status_of
+from xl_ipmps.studies.support import ANY_PLANT, refuse_unsupported
+from xl_ipmps.studies.wording import listed, orders_on_time, status_of
 
-SUPPORTS: frozenset[Feature] = frozenset()
-
+SUPPORTS = ANY_PLANT
 BASE = Scenario("Base plan", ())
 LEAST_SECONDS = 0.1
-MOST_EXCHANGES = 3
+MOST_EXCHANGES = 8
 """How many of the other cases' plans are tried on each case."""
 
 
@@ -73,26 +73,44 @@ class Scenarios:
     @property
     def finding(self) -> str:
         """The best and the worst scenario, and those without a plan."""
-        moves = [(c.plan.profit - self.base.profit, c.scenario.name) for c in self.cases if c.plan]
+        plans = {case.scenario.name: case.plan for case in self.cases if case.plan}
+        effects = {name: effect(self.base, plan) for name, plan in plans.items()}
         parts = []
-        if moves and (best := max(moves))[0] > 0:
-            parts.append(f"the best scenario, {best[1]}, adds {figure(best[0])}")
-        if moves and (worst := min(moves))[0] < 0:
-            which = "the worst" if parts else "the worst scenario"
-            parts.append(f"{which}, {worst[1]}, costs {figure(-worst[0])}")
-        if moves and not parts:
-            parts.append("no scenario with a plan changes the profit")
+        if effects and effects[best := max(effects, key=effects.__getitem__)] > NO_EFFECT:
+            parts.append(f"the best scenario, {best}, {effects[best]}")
+        if effects and effects[worst := min(effects, key=effects.__getitem__)] < NO_EFFECT:
+            parts.append(
+                f"{'the worst' if parts else 'the worst scenario'}, {worst}, {effects[worst]}"
+            )
+        if effects and not parts:
+            parts.append(
+                f"no scenario with a plan changes the {'profit' if self.base.priced else 'result'}"
+            )
         if failed := [case.scenario.name for case in self.cases if not case.plan]:
             parts.append(f"there is no plan for {listed(failed)}")
-        return f"Against the base plan's {figure(self.base.profit)}, {'; '.join(parts)}."
+        return f"Against the base plan's {standing(self.base)}, {'; '.join(parts)}."
+
+    def figures(self) -> dict[str, list[float | None]]:
+        """What this plant is judged by, in the base plan and in each scenario."""
+        measures: dict[str, Callable[[Plan], float]] = {}
+        if self.problem.priced:
+            measures["Net profit"] = lambda plan: plan.profit
+            measures["Change"] = lambda plan: effect(self.base, plan).profit
+        if any(order.due is not None for order in self.problem.orders):
+            measures["Lateness (min)"] = lambda plan: plan.lateness
+            measures["Lateness saved"] = lambda plan: effect(self.base, plan).lateness
+            measures["Orders on time"] = orders_on_time
+        if not self.problem.priced:
+            measures["Ends sooner (min)"] = lambda plan: effect(self.base, plan).finish
+        plans = [case.plan for case in self.with_base]
+        return {name: [of(p) if p else None for p in plans] for name, of in measures.items()}
 
     def rows(self) -> list[list[str | float]]:
         """A row for the base plan and for each scenario."""
-        rows: list[list[str | float]] = [["Scenario", "Net profit", "Change", "Status"]]
-        for case in self.with_base:
-            profit = case.plan.profit if case.plan else ""
-            change = case.plan.profit - self.base.profit if case.plan else ""
-            rows.append([case.scenario.name, profit, change, case.status])
+        figures = self.figures()
+        rows: list[list[str | float]] = [["Scenario", *figures, "Status"]]
+        for case, *own in zip(self.with_base, *figures.values(), strict=True):
+            rows.append([case.scenario.name, *("" if n is None else n for n in own), case.status])
         return rows
 
     def to_dict(self) -> dict[str, Any]:
@@ -107,7 +125,7 @@ class Scenarios:
                     **(case.plan.to_dict() if case.plan else {"profit": None}),
                     "status": case.status,
                     "reason": case.reason,
-                    "changes": [asdict(change) for change in case.scenario.changes],
+                    "changes": list(map(_change_dict, case.scenario.changes)),
                 }
                 for case in self.cases
             },
@@ -131,7 +149,22 @@ def scenarios(problem: Problem, **options: Unpack[Options]) -> Scenarios:
         cases = _solved(runner, _exchanged(cases), base, 0.9, "Improving")
         first, *others = _exchanged(cases)
     assert first.plan is not None
-    return Scenarios(problem, first.plan, tuple(others), runner.stopped, tuple(runner.notices))
+    notices = runner.notices
+    if idle := [case.scenario.name for case in others if case.problem == problem]:
+        notices.append(f"Nothing in this plant is changed by {listed(idle)}: check the rows.")
+    return Scenarios(problem, first.plan, tuple(others), runner.stopped, tuple(notices))
+
+
+def _change_dict(change: Change) -> dict[str, Any]:
+    return {
+        key: value.isoformat() if isinstance(value, datetime) else value
+        for key, value in asdict(change).items()
+        if value is not None or key == "target"
+    }
+
+
+def _solve(problem: Problem, start: Plan, prove: bool, effort: Effort) -> Plan:
+    return effort.improve(problem, start, prove)
 
 
 def _case(problem: Problem, scenario: Scenario) -> Case:
@@ -146,7 +179,7 @@ def _solved(
 ) -> list[Case]:
     """Each case that is not settled yet, solved from its own plan or else the base plan."""
     tasks = {
-        n: partial(warm_solve, case.problem, case.plan or base, base.status == "optimal")
+        n: partial(_solve, case.problem, case.plan or base, base.status == "optimal")
         for n, case in enumerate(cases)
         if case.problem is not None and case.status not in ("optimal", "infeasible")
     }
@@ -169,9 +202,7 @@ def _exchanged(cases: Sequence[Case]) -> list[Case]:
     exchanged = []
     for case in cases:
         if (problem := case.problem) and (plan := case.plan):
-            others = sorted(plans, key=lambda other: -problem.profit(other.quantities))
-            within = [other for other in others if problem.profit(other.quantities) <= plan.bound]
-            tried = [*within[:MOST_EXCHANGES], plans[0]]
+            tried = [*sorted(plans, key=rank)[:MOST_EXCHANGES], plans[0]]
             case = replace(case, outcome=reduce(partial(improved, problem), tried, plan))
         exchanged.append(case)
     return exchanged

@@ -13,23 +13,23 @@ from typing import TypeVar, Unpack
 from xl_ipmps.plant.errors import Finding, InputError
 from xl_ipmps.plant.plan import Plan
 from xl_ipmps.plant.problem import Problem
-from xl_ipmps.scheduling.features import Feature
+from xl_ipmps.scheduling.features import features_of
+from xl_ipmps.studies.cache import Cache
 from xl_ipmps.studies.carry import carried
-from xl_ipmps.studies.curves import Curve, Sensitivity
 from xl_ipmps.studies.effort import Effort, is_small
-from xl_ipmps.studies.ledger import Ledger
+from xl_ipmps.studies.extras import candidates, valued
 from xl_ipmps.studies.options import Options
 from xl_ipmps.studies.prices import cuts, plans_with_more, wanting
 from xl_ipmps.studies.probes import BASE, Probe, curves, levels
 from xl_ipmps.studies.runner import Runner
-from xl_ipmps.studies.support import refuse_unsupported
-from xl_ipmps.studies.warm import warm_solve
+from xl_ipmps.studies.sensitivity_result import Curve, Sensitivity
+from xl_ipmps.studies.support import ANY_PLANT, refuse_unsupported
 
-SUPPORTS: frozenset[Feature] = frozenset()
-
+SUPPORTS = ANY_PLANT
 T = TypeVar("T")
 
 BASE_SHARE = 0.25
+EXTRAS_SHARE = 0.5
 FIRST_PASS_SHARE = 0.7
 MAIN_WEIGHT = 2
 LEAST_SECONDS = 0.05
@@ -42,17 +42,33 @@ def sensitivity(
     """Solve the points that tell most first, while the time lasts.
 
     `points` limits how many are solved beside the base plan, those for prices included.
+    Curves of profit are for a product mix; an order book has only the extras.
     """
     if points is not None and points < 1:
         raise InputError([Finding(f"The number of points is {points}.", "Give 1 or more.")])
     refuse_unsupported("sensitivity", problem, SUPPORTS)
     with Runner(problem.settings, options, solves=6) as runner:
         base = runner.solve(problem, options.get("start"), BASE_SHARE, "Base plan")
-        sweep = _Sweep(problem, base, runner, math.inf if points is None else points)
-        sweep.first_pass()
-        sweep.second_pass()
-        result = sweep.result()
-    return replace(result, stopped=runner.stopped, notices=(*result.notices, *runner.notices))
+        has_curves = not problem.orders and (problem.priced or not features_of(problem))
+        wanted = candidates(problem, base, has_curves) if features_of(problem) else []
+        tried = wanted[: points and (points + has_curves) // (1 + has_curves)]
+        share = min(EXTRAS_SHARE, len(tried) / 30) if has_curves else 0.97
+        base, extras = valued(problem, base, tried, runner, share)
+        result = Sensitivity(problem, base, {}, {}, (), ())
+        if has_curves:
+            sweep = _Sweep(
+                problem, base, runner, math.inf if points is None else points - len(tried)
+            )
+            sweep.first_pass()
+            sweep.second_pass()
+            result = sweep.result()
+    notices = [*result.notices, *runner.notices]
+    if len(extras) < len(tried):
+        notices.append(
+            f"Of {len(tried):,} extra shifts and supplies, the {len(extras):,} most promising were "
+            "tried; a longer time limit would add more."
+        )
+    return replace(result, extras=tuple(extras), stopped=runner.stopped, notices=tuple(notices))
 
 
 class _Sweep:
@@ -66,7 +82,7 @@ class _Sweep:
             for number, probe in levels(curve):
                 self.rounds[number].append(probe)
         probes = [probe for due in self.rounds.values() for probe in due]
-        self.ledger = Ledger(problem, probes, base)
+        self.cache = Cache(problem, probes, base)
         self.conventional_bound = base.conventional_bound
         self.shown: set[Probe] = set()
         self.with_more: dict[str, list[Plan]] = {}
@@ -84,7 +100,7 @@ class _Sweep:
     def first_pass(self) -> None:
         """The main questions, then prices, then ever finer points."""
         keep = self.runner.remaining() * (0.1 if self.prove else 1 - FIRST_PASS_SHARE)
-        wanted = [product.name for product in wanting(self.problem, self.ledger.base)]
+        wanted = [product.name for product in wanting(self.problem, self.cache.base)]
         self._round(0, len(wanted), keep, self.runner.remaining() * 0.5)
         checks = min(len(self.rounds[1]) * self.check_seconds, self.runner.remaining() / 4)
         self._round(1, len(wanted), keep, checks)
@@ -96,18 +112,18 @@ class _Sweep:
     def second_pass(self) -> None:
         """Unproved points again, the main ones first. The first pass may have raised the base."""
         reopened = self._allowed(sorted(filter(self._open, self.shown)))
-        probes = [p for p in self.solved_beside if not self.ledger.proved(p)]
+        probes = [p for p in self.solved_beside if not self.cache.proved(p)]
         self._solve(reopened + probes, self._restart, 0.97, "Improving", 0.0)
 
     def result(self) -> Sensitivity:
         """Every point that was reached, with its plan checked there."""
-        centre = self.ledger.point(BASE)
+        centre = self.cache.point(BASE)
         assert centre.plan is not None
         base = replace(centre.plan, conventional_bound=self.conventional_bound)
         shown: dict[str, dict[str, Curve]] = defaultdict(dict)
         for (kind, name), curve in self.curves.items():
             shown[kind][name] = tuple(
-                self.ledger.point(probe)
+                self.cache.point(probe)
                 if probe.slack
                 else replace(centre, value=probe.value, plan=base, solved=False)
                 for probe in curve
@@ -141,21 +157,21 @@ class _Sweep:
 
     def _open(self, probe: Probe) -> bool:
         """Whether a solve could change the point: not if it is proved, or between equal ones."""
-        ledger = self.ledger
-        if probe in ledger.solved or ledger.proved(probe):
+        cache = self.cache
+        if probe in cache.solved or cache.proved(probe):
             return False
         looser = [BASE, *self.curves[probe[:2]], *self.curves["horizon", ""]]
         return not any(
-            other in ledger.solved
+            other in cache.solved
             and probe.within(other)
-            and ledger.profit(other) <= ledger.profit(probe) > -math.inf
+            and cache.profit(other) <= cache.profit(probe) > -math.inf
             for other in looser
         )
 
     def _promise(self, probe: Probe) -> tuple[bool, float, float]:
         """The horizon; the curves that have moved most; then resources, and the best earners."""
-        base = self.ledger.base
-        profits = [self.ledger.profit(p) for p in self.curves[probe[:2]] if p in self.ledger.solved]
+        base = self.cache.base
+        profits = [self.cache.profit(p) for p in self.curves[probe[:2]] if p in self.cache.solved]
         moved = max((abs(profit - base.profit) for profit in profits), default=0.0)
         earns = math.inf
         if probe.kind == "transfer_batch":
@@ -182,43 +198,43 @@ class _Sweep:
         stage: str,
         keep: float,
     ) -> None:
-        base = self.ledger.base
+        base = self.cache.base
         tasks = [partial(_solved, self.problem, p, start(p), self.prove) for p in probes]
         outcomes = self.runner.some(tasks, share, stage, self.least, keep)
         for probe, outcome in zip(probes, outcomes, strict=True):
             if outcome is not None:
-                self.ledger.record(probe, outcome)
+                self.cache.record(probe, outcome)
                 self.solved_beside[probe] = base
 
     def _neighbour(self, probe: Probe) -> Plan:
         """A looser point starts from its best plan, a tighter one from its looser neighbour's."""
         if probe.slack >= 0:
-            return self.ledger.plan(probe) or self.ledger.base
+            return self.cache.plan(probe) or self.cache.base
         looser = [p for p in self.curves[probe[:2]] if probe.slack < p.slack < 0]
-        nearest = min(self.ledger.solved.intersection(looser), key=lambda p: p.slack, default=BASE)
-        return self.ledger.plan(nearest) or self.ledger.base
+        nearest = min(self.cache.solved.intersection(looser), key=lambda p: p.slack, default=BASE)
+        return self.cache.plan(nearest) or self.cache.base
 
     def _restart(self, probe: Probe) -> Plan:
         """A point that missed a better base plan must not put that down to its own change."""
-        missed = self.solved_beside.get(probe) is not self.ledger.base
-        return self.ledger.base if missed else self.ledger.plan(probe) or self.ledger.base
+        missed = self.solved_beside.get(probe) is not self.cache.base
+        return self.cache.base if missed else self.cache.plan(probe) or self.cache.base
 
     def _price(self, names: Sequence[str], share: float, keep: float) -> None:
-        base = self.ledger.base
+        base = self.cache.base
         tasks = [partial(plans_with_more, self.problem, name, base, self.prove) for name in names]
         outcomes = self.runner.some(tasks, share, "Prices", self.least, keep)
         for name, plans in zip(names, outcomes, strict=True):
             if isinstance(plans, list):
                 self.with_more[name] = plans
                 for plan in plans:
-                    self.ledger.offer(BASE, plan)
+                    self.cache.offer(BASE, plan)
 
     def _show(self, probes: Sequence[Probe]) -> None:
         """Each point costs a check at the end, so those that needed no solve may have to go."""
         seconds = max(self.runner.remaining() / 10, SECONDS_FOR_FREE_POINTS)
-        free = [probe for probe in probes if probe not in self.ledger.solved]
+        free = [probe for probe in probes if probe not in self.cache.solved]
         chosen = {
-            *self.ledger.solved.intersection(probes),
+            *self.cache.solved.intersection(probes),
             *free[: int(seconds / self.check_seconds)],
         }
         self.shown |= chosen
@@ -226,4 +242,4 @@ class _Sweep:
 
 
 def _solved(problem: Problem, probe: Probe, start: Plan, prove: bool, effort: Effort) -> Plan:
-    return warm_solve(probe.plant(problem), start, prove, effort)
+    return effort.improve(probe.plant(problem), start, prove)

@@ -9,6 +9,9 @@ from xl_ipmps.plant.problem import Problem
 from xl_ipmps.scheduling.features import Feature, unsupported
 from xl_ipmps.studies.wording import listed
 
+ANY_PLANT = frozenset(Feature)
+"""What a study may start from if it plans only through the engine and the scheduling model."""
+
 
 def refuse_unsupported(study: str, problem: Problem, supported: Iterable[Feature]) -> None:
     """Raises InputError that names all that `problem` uses and `study` cannot take into account."""

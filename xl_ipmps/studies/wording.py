@@ -41,3 +41,13 @@ def status_of(outcome: Plan | IpmpsError | None) -> str:
     if outcome is None:
         return "not solved"
     return "infeasible" if isinstance(outcome, NoPlanError) and outcome.proved else "no plan"
+
+
+def orders_late(plan: Plan) -> int:
+    """How many orders end after their Due."""
+    return sum(delivery.late > 0 for delivery in plan.orders)
+
+
+def orders_on_time(plan: Plan) -> int:
+    """How many orders are taken and not late."""
+    return sum(delivery.taken and not delivery.late for delivery in plan.orders)

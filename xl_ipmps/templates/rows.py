@@ -18,6 +18,7 @@ from xl_ipmps.plant.calendar import DAY, Calendar, DayShifts, Moment, Period, Sh
 from xl_ipmps.plant.orders import Order, StepOfBatch
 from xl_ipmps.plant.plan import FORMAT
 from xl_ipmps.plant.problem import FORBIDDEN, Problem, Product, Resource, Step
+from xl_ipmps.plant.scenario import OF_HOURS, Change
 from xl_ipmps.templates.columns import SETTING_NOTES
 
 _LIKE_A_DATE = 30_000  # more minutes could be taken for a date that has lost its format
@@ -56,7 +57,7 @@ def table_rows(problem: Problem) -> dict[str, list[Row]]:
                 "Scenario": scenario.name,
                 "Change": change.field.replace("_", " ").capitalize(),
                 "Of": change.target,
-                "Value": Share(change.value, added=True) if change.relative else change.value,
+                **_change(change),
             }
             for scenario in problem.scenarios
             for change in scenario.changes
@@ -188,6 +189,12 @@ def _order(order: Order) -> Row:
         "Late cost": None if order.late_cost is None else rounded(order.late_cost * DAY),
         "Price": order.price,
     }
+
+
+def _change(change: Change) -> Row:
+    if change.field in OF_HOURS:
+        return {"From": _moment(change.begin), "To": _moment(change.end)}
+    return {"Value": Share(change.value, added=True) if change.relative else change.value}
 
 
 def _period(period: Period) -> Row:

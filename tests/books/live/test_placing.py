@@ -14,6 +14,7 @@ from openpyxl.styles import Font
 import xl_ipmps
 from benchmarks.generator import from_name
 from tests.support.live_excel.remote import ComError
+from tests.support.plans import first_solution, planned
 from xl_ipmps.books.file import FileBook
 from xl_ipmps.books.live import LiveBook
 from xl_ipmps.books.live.platforms import Windows
@@ -23,13 +24,11 @@ from xl_ipmps.report.chart import Chart, Series
 from xl_ipmps.report.freshness import CHANGED
 from xl_ipmps.report.results import result_sheets
 from xl_ipmps.report.sheet import Formula, FormulaRule, Sheet, Style
-from xl_ipmps.solvers.quick import first_plan
-from xl_ipmps.solvers.timing import plan_of
 from xl_ipmps.templates import example_problem
 
 
 def results(problem):
-    plan = plan_of(problem, first_plan(problem), 1e6)
+    plan = planned(problem, first_solution(problem), 1e6)
     return result_sheets(problem, plan, solved_at=datetime(2027, 1, 4, 9, 30))
 
 

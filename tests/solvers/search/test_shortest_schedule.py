@@ -3,16 +3,16 @@
 import pytest
 
 import xl_ipmps
+from tests.support.plans import queued
 from tests.support.plants import plant, product
 from xl_ipmps.scheduling.planning import plan_of
-from xl_ipmps.solvers.construction import demand_sizes
 from xl_ipmps.solvers.run import Run
 from xl_ipmps.solvers.search import shortest_schedule
 
 
 def makespan(problem, quantities):
     run = Run(problem)
-    solution = shortest_schedule(run, demand_sizes(run.instance, quantities), work_limit=300)
+    solution = shortest_schedule(run, queued(problem, quantities).sizes, work_limit=300)
     plan = plan_of(run.instance, solution)[0]
     assert plan.quantities == quantities
     return plan.makespan

@@ -367,7 +367,7 @@ BATCH = Field("Batch", "count", "process batch")
 
 _CHANGES = (
     *("Price", "Material cost", "Demand", "Minimum", "Transfer batch", "Batches", "Buy price"),
-    *("Capacity", "Count", "Operating expense"),
+    *("Capacity", "Count", "Operating expense", "Stock", "Extra shift", "Extra hours", "Downtime"),
 )
 _A_PRODUCT = Shown(PRODUCT, "", "product", "A name from the Products sheet.")
 _A_RESOURCE = Shown(RESOURCE, "", "resource", "A name from the Resources sheet.")
@@ -496,8 +496,10 @@ SCENARIOS = Kind(
     shown=(
         Shown(SCENARIO, "", "text", "Rows with the same name apply together."),
         Shown(CHANGE, "", "text", "What changes.", choices=_CHANGES),
-        Shown(OF, "", "text", "The product or resource. Empty: all of them."),
+        Shown(OF, "", "text", "The product, resource or material. Empty: all of them."),
         Shown(VALUE, "", "any", "The new number, or a percentage to add, such as -10%."),
+        Shown(BEGIN, "min or date", "moment", "For a change of hours: the day, or when it begins."),
+        Shown(END, "min or date", "moment", "When it ends. Empty: at the end of that day."),
     ),
     most_rows=limits.MOST_SCENARIO_ROWS,
 )

@@ -130,4 +130,8 @@ def series(table: Area, x: int, y: int, colour: str, most: int | None = None) ->
 
 def status_words(plan: Plan) -> str:
     """Whether a plan is the best there is, in a few words."""
-    return "Proved best" if plan.status == "optimal" else f"Within {percent(plan.gap)} of the best"
+    return (
+        "Proved best"
+        if plan.status == "optimal"
+        else f"Within {percent(plan.headline.gap)} of the best"
+    )

@@ -9,7 +9,7 @@ from xl_ipmps.report import layout, theme
 from xl_ipmps.report.chart import Axis, Chart
 from xl_ipmps.report.layout import Column
 from xl_ipmps.report.sheet import Sheet, Value, ValueRule
-from xl_ipmps.studies.comparison import CUT_BACK_RULE, Comparison, ComparisonTable
+from xl_ipmps.studies.compare_result import CUT_BACK_RULE, Comparison, ComparisonTable
 from xl_ipmps.studies.sheets.canvas import (
     BLUE,
     ORANGE,
@@ -58,10 +58,14 @@ def _columns(result: ComparisonTable) -> list[Column]:
         Column("Plant", list(result.plants)),
         column("Products", lambda c: len(c.problem.products)),
         column("Resources", lambda c: len(c.problem.resources)),
-        column("Horizon (min)", lambda c: c.problem.horizon),
+        column("Horizon (min)", lambda c: c.horizon),
         column("Conventional promise", lambda c: c.conventional.profit),
         column("Minutes needed", lambda c: c.conventional.makespan),
-        column("Late by", lambda c: c.overrun / (c.problem.horizon or 1), theme.PERCENT),
+        column(
+            "Late by",
+            lambda c: c.overrun / (c.horizon or c.conventional.makespan or 1),
+            theme.PERCENT,
+        ),
         column("Cut back", lambda c: c.cut_back_profit),
         column("Integrated", lambda c: c.integrated.profit),
         column("Gain", lambda c: c.gain),

@@ -11,8 +11,8 @@ from xl_ipmps.report.chart import Chart
 from xl_ipmps.report.layout import Column
 from xl_ipmps.report.sheet import Sheet
 from xl_ipmps.report.wording import counted
-from xl_ipmps.studies.curves import Sensitivity
 from xl_ipmps.studies.prices import Cut
+from xl_ipmps.studies.sensitivity_result import Sensitivity
 from xl_ipmps.studies.sheets.canvas import (
     BLUE,
     GREY,

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 
 import numpy as np
 
 from xl_ipmps.cells.area import Area
-from xl_ipmps.plant.plan import Operation
+from xl_ipmps.plant.plan import Operation, Plan
 from xl_ipmps.plant.problem import Problem
 from xl_ipmps.report import layout, theme
 from xl_ipmps.report.chart import Axis, Chart
@@ -27,11 +28,15 @@ _CHANCES = (0.01, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.99)
 def sheets(result: Risk) -> list[Sheet]:
     """The figures, then the one or two plans as Gantt charts."""
     panels = {
-        f"{name}: plans for {figure(run.plan.profit)}, on time in {percent(run.on_time)}": run.plan
+        f"{name}: {_plans_for(run.plan)}on time in {percent(run.on_time)}": run.plan
         for name, run in result.simulations.items()
     }
     gantt = gantt_sheet("Risk Gantt", "risk_gantt", result.finding, result.problem, panels)
     return [_figures_sheet(result), gantt]
+
+
+def _plans_for(plan: Plan) -> str:
+    return f"plans for {figure(plan.profit)}, " if plan.priced else ""
 
 
 def _figures_sheet(result: Risk) -> Sheet:
@@ -49,19 +54,29 @@ def _figures_sheet(result: Risk) -> Sheet:
     )
     canvas.sheet.paint(totals.row(1)._replace(left=1), Style(number_format=theme.PERCENT))
     canvas.footnotes(*_method(result))
-    profits, ends = canvas.tables(
-        ("Net profit: share of cases", _histogram(result), None),
-        ("Minute by which all work ends", _endings(result), None),
-    )
-    made = canvas.table("Units made", _quantities(result), "IPMPS_Risk_Quantities")
+    spread = ("Net profit: share of cases", _histogram(result), None)
+    if not problem.priced:
+        spread = ("Orders by their chance of being on time", _chances(result), None)
+    profits, ends = canvas.tables(spread, ("Minute by which all work ends", _endings(result), None))
+    if result.base.orders:
+        made = canvas.table("Orders, the most at risk first", _orders(result), "IPMPS_Order_Risk")
+    else:
+        made = canvas.table("Units made", _quantities(result), "IPMPS_Risk_Quantities")
     if result.safe and result.safe is not result.base:
         _safe_schedule(canvas, result.safe.plan.operations, problem)
-    runs = range(len(result.simulations))
+    runs = range(len(result.simulations) if problem.priced else 1)
     bars = tuple(series(profits, 0, n + 1, _COLOURS[n]) for n in runs)
     axes = Axis("Net profit, about", theme.WHOLE), Axis("Share of cases", "0%", minimum=0)
-    canvas.chart(Chart("column", spread_row, 0, bars, "Distribution of profit", *axes))
+    if problem.priced:
+        canvas.chart(Chart("column", spread_row, 0, bars, "Distribution of profit", *axes))
+    else:
+        canvas.chart(Chart("column", spread_row, 0, bars, spread[0], legend=False))
     canvas.chart(_endings_chart(spread_row, ends, len(runs)), right=True)
-    if problem.products:
+    if result.base.orders:
+        chances = replace(series(made, 0, 1, ORANGE, MOST_BARS), labels="0%")
+        title, axis = "Chance of being on time: the orders most at risk", Axis("", "0%", 0, 1)
+        canvas.chart(Chart("bar", cause_row, 0, (chances,), title, y=axis, legend=False))
+    elif problem.products:
         bars = tuple(series(made, 0, n + 2, _COLOURS[n], MOST_BARS) for n in runs)
         canvas.chart(Chart("column", cause_row, 0, bars, "Units made"))
     if labels:
@@ -78,6 +93,14 @@ def _headlines(result: Risk) -> list[Figure]:
         Figure("Best plan is on time in", base.on_time, theme.PERCENT, "of simulated cases"),
         Figure("Its average profit", base.mean_profit, theme.WHOLE, planned),
     ]
+    if base.orders:
+        kept = sum(not order.planned.late for order in base.orders)
+        return [
+            Figure("Orders on time, as planned", kept, note=f"of {len(base.orders):,} with a Due"),
+            Figure("On time on average", sum(order.on_time for order in base.orders), "#,##0.0"),
+            Figure("All of the plan holds in", base.on_time, theme.PERCENT, "of simulated cases"),
+            *items[1:] * result.problem.priced,
+        ]
     if safe is None:
         hint = "Set a Confidence, such as 90%" if result.confidence is None else "None was found"
         return [*items, Figure("Safe plan", "None", note=hint), Figure("Safety costs", None)]
@@ -93,16 +116,17 @@ def _headlines(result: Risk) -> list[Figure]:
 
 def _method(result: Risk) -> list[str]:
     return [
-        f"{result.samples:,} simulated cases, seed {result.seed}. Quantities, machine orders and "
-        "set-ups stay as planned; each time per unit and each demand is normal around its value.",
-        "On time means that every operation meets its resource's capacity and its due date. Late "
-        "units earn nothing, and units without a buyer lose their material. An operation is "
+        f"{result.samples:,} simulated cases, seed {result.seed}. Quantities, machines and "
+        "sequences stay as planned; each time and each demand is normal around its value.",
+        "The plan is on time if it meets the Horizon, every Capacity and every Due that it planned "
+        "to meet. Units that end past the Horizon, a Capacity or their product's Due earn nothing, "
+        "and units without a buyer lose their material. An operation is "
         "critical when it is on the chain of work that leads to the least time to spare.",
     ]
 
 
 def _totals(result: Risk) -> list[Column]:
-    rows = result.rows()[2:]
+    rows = result.totals()[2:]
     plans = [
         Column(name, [run.on_time, *(row[n] for row in rows)], theme.WHOLE)
         for n, (name, run) in enumerate(result.simulations.items(), start=1)
@@ -112,7 +136,8 @@ def _totals(result: Risk) -> list[Column]:
 
 def _label(problem: Problem, operation: Operation) -> str:
     batch = f" batch {operation.batch}" if problem.product[operation.product].batches > 1 else ""
-    return f"{operation.product}{batch}, step {operation.step} on {operation.resource}"
+    name = operation.order or operation.product
+    return f"{name}{batch}, step {operation.step} on {operation.resource}"
 
 
 def _critical(result: Risk, labels: list[str]) -> list[Column]:
@@ -140,6 +165,24 @@ def _histogram(result: Risk) -> list[Column]:
     return columns
 
 
+def _chances(result: Risk) -> list[Column]:
+    bands = {"Under 10%": 0.1, "10 to 50%": 0.5, "50 to 90%": 0.9, "90 to 99%": 0.99, "More": 2}
+    chances = [order.on_time for order in result.base.orders]
+    counts = np.histogram(chances, [0, *bands.values()])[0].tolist()
+    return [Column("Chance", list(bands)), Column("Orders", counts)]
+
+
+def _orders(result: Risk) -> list[Column]:
+    """Those that the plan has on time come first: the others are known to be late."""
+    orders = sorted(result.base.orders, key=lambda o: (o.planned.late > 0, o.on_time))
+    return [
+        Column("Order", [order.planned.order for order in orders]),
+        Column("Chance of being on time", [order.on_time for order in orders], theme.PERCENT),
+        Column("Planned late (min)", [order.planned.late for order in orders], theme.WHOLE),
+        Column("Late on average (min)", [order.mean_late for order in orders], theme.WHOLE),
+    ]
+
+
 def _endings(result: Risk) -> list[Column]:
     return [
         Column("Share of cases", _CHANCES, "0%"),
@@ -147,7 +190,9 @@ def _endings(result: Risk) -> list[Column]:
             Column(name, [run.makespan_at(chance) for chance in _CHANCES], theme.WHOLE)
             for name, run in result.simulations.items()
         ),
-        Column("Horizon", [result.problem.horizon] * len(_CHANCES)),
+        Column("Horizon", [horizon] * len(_CHANCES))
+        if (horizon := result.problem.horizon) < math.inf
+        else Column("Planned", [result.base.plan.makespan] * len(_CHANCES), theme.WHOLE),
     ]
 
 
@@ -178,7 +223,7 @@ def _quantities(result: Risk) -> list[Column]:
 
 
 def _safe_schedule(canvas: Canvas, operations: tuple[Operation, ...], problem: Problem) -> None:
-    """By machine, because its orders are what makes the plan safe."""
+    """By machine, because its sequences are what makes the plan safe."""
     ordered = sorted(operations, key=lambda o: (o.resource, o.unit, o.start))
     machines = [machine_label(problem, o.resource, o.unit) for o in ordered]
     columns = [

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from datetime import datetime, time
 
 from xl_ipmps.cells.area import address
-from xl_ipmps.plant.scenario import Change
+from xl_ipmps.plant.calendar import Moment
+from xl_ipmps.plant.scenario import OF_HOURS, Change
 from xl_ipmps.report import layout, theme
 from xl_ipmps.report.chart import Chart
 from xl_ipmps.report.layout import Column
@@ -23,27 +25,33 @@ from xl_ipmps.studies.sheets.canvas import (
 from xl_ipmps.studies.wording import figure, percent
 
 _WIDTH, _COLUMNS = 14, 9
+_GAINS = ("Change", "Change %", "Lateness saved", "Ends sooner (min)")
 
 
 def sheets(result: Scenarios) -> list[Sheet]:
     """Profits first, then the quantities with a column for each scenario."""
     cases = result.with_base
     names = layout.text_width([*result.problem.product, *(c.scenario.name for c in cases)], 22)
-    canvas = Canvas("Scenario results", "scenario_results", [names, *[_WIDTH] * _COLUMNS], split=4)
-    if len(cases) > _COLUMNS:
-        canvas.sheet.widths.append(Span(_COLUMNS + 1, len(cases), _WIDTH))
+    columns = _figures(result)
+    wide = max(_COLUMNS, len(columns) + 2)
+    canvas = Canvas(
+        "Scenario results", "scenario_results", [names, *[_WIDTH] * wide], split=wide // 2
+    )
+    if len(cases) > wide:
+        canvas.sheet.widths.append(Span(wide + 1, len(cases), _WIDTH))
     canvas.open("Scenarios against the base plan", result.finding, result.notices)
     charts = canvas.keep_for_charts()
-    columns = _profits(result)
-    profits = canvas.table("Net profit", columns, "IPMPS_Scenario_Profits")
+    profits = canvas.table("Side by side", columns, "IPMPS_Scenario_Profits")
     canvas.wrap_last_column(profits, [str(text) for text in columns[-1].values])
     canvas.sheet.paint(profits.row(1), Style(bold=True, fill=theme.PANEL))
-    moves = profits.body._replace(left=2, right=3)
-    canvas.sheet.rules.append(ValueRule(moves, "<", 0, Style(colour=theme.RED)))
-    canvas.sheet.rules.append(ValueRule(moves, ">", 0, Style(colour=theme.GREEN)))
+    headers = [column.header for column in columns]
+    for moves in (profits.body.column(n) for n, name in enumerate(headers) if name in _GAINS):
+        canvas.sheet.rules.append(ValueRule(moves, "<", 0, Style(colour=theme.RED)))
+        canvas.sheet.rules.append(ValueRule(moves, ">", 0, Style(colour=theme.GREEN)))
     if any(case.status == "feasible" for case in cases):
         canvas.footnotes(
-            "A gap is the most that a better plan could add, as a share of throughput."
+            "A gap is the most that a better plan could gain, as a share of throughput or, until "
+            "that is proved the least, of lateness."
         )
     made = canvas.table("Units made", _quantities(result), "IPMPS_Scenario_Quantities")
     if result.problem.products:
@@ -51,24 +59,32 @@ def sheets(result: Scenarios) -> list[Sheet]:
         differs = f'({own}<>{base})*({own}<>"")'
         canvas.sheet.rules.append(FormulaRule(made.body._replace(left=2), differs, theme.WARNING))
     canvas.footnotes("Quantities that differ from the base plan are marked.")
-    levels = replace(series(profits, 0, 1, BLUE), labels=theme.WHOLE)
-    canvas.chart(Chart("bar", charts, 0, (levels,), "Net profit", legend=False))
-    changes = replace(series(profits, 0, 2, ORANGE), labels=SIGNED)
-    title = "Change against the base plan"
-    canvas.chart(Chart("bar", charts, 0, (changes,), title, legend=False), right=True)
+    for right, name in enumerate(_charted(result, headers)):
+        bars = series(profits, 0, headers.index(name), (BLUE, ORANGE)[right])
+        bars = replace(bars, labels=SIGNED if name in _GAINS else theme.WHOLE)
+        title = "Change against the base plan" if name == "Change" else name
+        canvas.chart(Chart("bar", charts, 0, (bars,), title, legend=False), bool(right))
     return [canvas.sheet]
 
 
-def _profits(result: Scenarios) -> list[Column]:
+def _charted(result: Scenarios, headers: list[str]) -> list[str]:
+    """The two figures that say most: lateness where there is any, and then profit."""
+    late = any(case.plan and case.plan.lateness for case in result.with_base)
+    wanted = ["Lateness (min)"] * late + ["Net profit", "Change", "Orders on time", _GAINS[-1]]
+    return [name for name in wanted if name in headers][:2]
+
+
+def _figures(result: Scenarios) -> list[Column]:
     cases, base = result.with_base, result.base.profit
-    moves = (round(case.plan.profit - base, 9) if case.plan else None for case in result.cases)
-    changes = [None, *moves]
-    shares = [None if change is None or base <= 0 else change / base for change in changes]
+    columns = [Column("Scenario", [case.scenario.name for case in cases])]
+    for name, values in result.figures().items():
+        gains = [None, *values[1:]]
+        columns.append(Column(name, gains, SIGNED) if name in _GAINS else Column(name, values))
+        if name == "Change":
+            shares = [None if gain is None or base <= 0 else gain / base for gain in gains]
+            columns.append(Column("Change %", shares, SIGNED_PERCENT))
     return [
-        Column("Scenario", [case.scenario.name for case in cases]),
-        Column("Net profit", [case.plan.profit if case.plan else None for case in cases]),
-        Column("Change", changes, SIGNED),
-        Column("Change %", shares, SIGNED_PERCENT),
+        *columns,
         Column("Status", [_status(case) for case in cases]),
         Column("What changes", [_description(case) for case in cases]),
     ]
@@ -88,7 +104,7 @@ def _quantities(result: Scenarios) -> list[Column]:
 def _status(case: Case) -> str:
     if case.plan is None:
         return "Impossible" if case.status == "infeasible" else case.status.capitalize()
-    return "Proved best" if case.status == "optimal" else f"Gap {percent(case.plan.gap)}"
+    return "Proved best" if case.status == "optimal" else f"Gap {percent(case.plan.headline.gap)}"
 
 
 def _description(case: Case) -> str:
@@ -99,8 +115,18 @@ def _description(case: Case) -> str:
 def _change_words(change: Change) -> str:
     what = change.field.replace("_", " ")
     if change.field != "operating_expense":
-        every = "every resource" if change.field in OF_RESOURCES else "every product"
-        what += f" of {change.target or every}"
+        kind = "material" if change.field == "stock" else "product"
+        every = f"every {'resource' if change.field in OF_RESOURCES else kind}"
+        what += f" {'on' if change.field in OF_HOURS else 'of'} {change.target or every}"
+    if change.field in OF_HOURS:
+        ends = [_when(moment) for moment in (change.begin, change.end) if moment is not None]
+        return f"{what}, {' to '.join(dict.fromkeys(ends))}"
     if change.relative:
         return f"{what} {'down' if change.value < 0 else 'up'} {100 * abs(change.value):g}%"
     return f"{what} set to {figure(change.value)}"
+
+
+def _when(moment: Moment) -> str:
+    if not isinstance(moment, datetime):
+        return f"minute {figure(moment)}"
+    return f"{moment:%a %d %b}" + ("" if moment.time() == time() else f" {moment:%H:%M}")

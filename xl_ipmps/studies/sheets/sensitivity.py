@@ -12,8 +12,9 @@ from xl_ipmps.report import layout, theme
 from xl_ipmps.report.chart import Axis, Chart, Series
 from xl_ipmps.report.layout import Column, Figure
 from xl_ipmps.report.sheet import Sheet, Value
-from xl_ipmps.studies.curves import Curve, Sensitivity, swing
-from xl_ipmps.studies.ledger import Point
+from xl_ipmps.studies.cache import Point
+from xl_ipmps.studies.probes import horizon_of
+from xl_ipmps.studies.sensitivity_result import Curve, Sensitivity, swing
 from xl_ipmps.studies.sheets.canvas import (
     BLUE,
     GREEN,
@@ -23,11 +24,16 @@ from xl_ipmps.studies.sheets.canvas import (
     series,
     status_words,
 )
+from xl_ipmps.studies.sheets.extras import extras_sheet
 from xl_ipmps.studies.sheets.prices import prices_sheet
 from xl_ipmps.studies.wording import figure, round_step
 
 MOST_CURVES = 6
 _EVERY = "Every resource"
+_HOUR_MEANS = {
+    False: "Capacity is a deadline: an hour more lets that resource finish an hour later.",
+    True: "An hour more on every resource moves the Horizon, and adds to each Capacity.",
+}
 _NAME, _X, _PROFIT, _UNPROVED = 0, 1, 2, 3
 
 
@@ -40,7 +46,12 @@ class _Line(NamedTuple):
 
 
 def sheets(result: Sensitivity) -> list[Sheet]:
-    """The curves, then the products that are left out or cut."""
+    """The curves, then the products that are left out or cut, then the extras."""
+    extras = [extras_sheet(result)] if result.extras or not result.horizon else []
+    return [_curves_sheet(result), prices_sheet(result), *extras] if result.horizon else extras
+
+
+def _curves_sheet(result: Sensitivity) -> Sheet:
     problem = result.problem
     products = layout.text_width(problem.product, least=18)
     resources = layout.text_width(problem.resource, least=18)
@@ -55,8 +66,8 @@ def sheets(result: Sensitivity) -> list[Sheet]:
         ("Overtime", _overtime_summary(result, minutes), "IPMPS_Overtime"),
     )
     canvas.footnotes(
-        "Each point changes one thing and plans anew. Capacity is a deadline: an hour more lets "
-        "that resource finish an hour later. Due dates stay. An empty cell was not reached in time."
+        f"Each point changes one thing and plans anew. {_HOUR_MEANS[problem.until is not None]} "
+        "Due dates stay. An empty cell was not reached in time."
     )
     left, right = canvas.tables(
         ("Profit by transfer batch", _points(batches, "Product", "Transfer batch"), None),
@@ -73,13 +84,16 @@ def sheets(result: Sensitivity) -> list[Sheet]:
     title, axis = "Profit against capacity and horizon", Axis("Minutes added", SIGNED)
     canvas.chart(_curves_chart(curves_row, right, minutes, title, axis), right=True)
     canvas.chart(_bars(bars_row, hours, "What an hour of overtime adds", GREEN), right=True)
-    return [canvas.sheet, prices_sheet(result)]
+    return canvas.sheet
 
 
 def _headlines(result: Sensitivity) -> list[Figure]:
     product, resource = result.matters_most, result.best_overtime
     moves = product and f"Moves profit by {figure(swing(result.transfer_batch[product]))}"
     adds = resource and f"An hour adds {figure(result.hour_worth(resource) or 0)}"
+    shift = next((e for e in result.extras if e.day and e.effect.profit > 0), None)
+    if shift and not resource:
+        resource, adds = shift.name, f"A shift on {shift.day:%a %d %b} {shift.effect}"
     return [
         Figure("Net profit now", result.base.profit, note=status_words(result.base)),
         Figure("Transfer batch that matters most", product or "None", note=moves),
@@ -99,7 +113,7 @@ def _minute_lines(result: Sensitivity) -> list[_Line]:
         result.capacity, key=lambda n: (-(result.hour_worth(n) or 0), -swing(result.capacity[n]))
     )
     lines = [_Line(n, result.capacity[n], result.problem.resource[n].capacity) for n in names]
-    return [_Line(_EVERY, result.horizon, result.problem.horizon), *lines]
+    return [_Line(_EVERY, result.horizon, horizon_of(result.problem)), *lines]
 
 
 def _batch_summary(result: Sensitivity, lines: Sequence[_Line]) -> list[Column]:

@@ -9,7 +9,8 @@ from xl_ipmps.report import layout, theme
 from xl_ipmps.report.chart import Chart, Series
 from xl_ipmps.report.layout import Column, Figure
 from xl_ipmps.report.sheet import Sheet, Style, Value, ValueRule
-from xl_ipmps.studies.comparison import CUT_BACK_RULE, Comparison, lateness
+from xl_ipmps.studies.compare_result import CUT_BACK_RULE, Comparison
+from xl_ipmps.studies.overrun import overrun
 from xl_ipmps.studies.sheets.canvas import (
     BLUE,
     GREEN,
@@ -21,7 +22,7 @@ from xl_ipmps.studies.sheets.canvas import (
     status_words,
 )
 from xl_ipmps.studies.sheets.gantts import gantt_sheet
-from xl_ipmps.studies.wording import figure, percent
+from xl_ipmps.studies.wording import figure, orders_late, percent
 
 _COLOURS = (GREY, ORANGE, BLUE)
 
@@ -55,17 +56,19 @@ def _figures_sheet(result: Comparison) -> Sheet:
     )
     canvas.footnotes(
         f"Full demand would load {rule.bottleneck} to {percent(rule.load)}, the most of any "
-        f"resource. Filling the machine minutes in the ranking's order promises "
+        f"resource. Filling minutes and materials in the ranking's order promises "
         f"{figure(rule.profit)}; like the conventional mix, that ignores the schedule."
     )
     canvas.chart(_totals_chart(first, totals, 1, "Net profit", BLUE))
-    title = f"Minutes needed, of a horizon of {figure(result.problem.horizon)}"
+    title = "Minutes needed"
+    title += "" if result.horizon is None else f", of a horizon of {figure(result.horizon)}"
     canvas.chart(_totals_chart(first, totals, 2, title, ORANGE), right=True)
     if result.problem.products:
         bars = [series(quantities, 0, n, c, MOST_BARS) for n, c in enumerate(_COLOURS, start=2)]
         canvas.chart(Chart("column", second, 0, tuple(bars), "Units made"))
+    if rule.ranks:
         rates = replace(series(ranks, 0, 3, GREEN, MOST_BARS), labels=theme.DECIMAL)
-        title = f"Throughput per minute of {rule.bottleneck}"
+        title = f"Throughput per {rule.unit} of {rule.bottleneck}"
         canvas.chart(Chart("bar", second, 0, (rates,), title, legend=False), right=True)
     return canvas.sheet
 
@@ -74,6 +77,7 @@ def _headlines(result: Comparison) -> list[Figure]:
     mix, cut, best = result.conventional, result.cut_back, result.integrated
     needs = f"Needs {figure(mix.makespan)} minutes"
     needs += f": {figure(result.overrun)} late" if result.overrun else ", and fits"
+    needs += f"; orders late: {orders_late(mix):,}" if orders_late(mix) else ""
     cut_note = "Proved the best cut-back" if result.cut_back_proved else "The best cut-back found"
     share = result.gain_share
     return [
@@ -95,11 +99,13 @@ def _headlines(result: Comparison) -> list[Figure]:
 
 def _totals(result: Comparison) -> list[Column]:
     columns = [Column("Figure", ["Net profit", "Minutes needed", "Minutes late"])]
+    if result.problem.orders:
+        columns = [Column("Figure", [*columns[0].values, "Orders late"])]
     for heading, plan in result.plans.items():
-        values: list[Value] = [None] * 3
+        values: list[Value] = [None] * 4
         if plan:
-            values = [plan.profit, plan.makespan, lateness(result.problem, plan)]
-        columns.append(Column(heading, values))
+            values = [plan.profit, plan.makespan, overrun(result.problem, plan), orders_late(plan)]
+        columns.append(Column(heading, values[: len(columns[0].values)]))
     shown = [v for column in columns[1:] for v in column.values if isinstance(v, int | float)]
     return [
         columns[0],
@@ -109,7 +115,7 @@ def _totals(result: Comparison) -> list[Column]:
 
 def _method(result: Comparison) -> list[str]:
     return [
-        "The conventional mix is the best that machine minutes allow when sequence is ignored. "
+        "The conventional mix is the best that minutes and materials allow, sequence aside. "
         "Its minutes are those of the shortest schedule that we found for it.",
         CUT_BACK_RULE,
     ] + ["No cut-back that meets the minimums was found."] * (result.cut_back is None)
@@ -129,13 +135,17 @@ def _quantities(result: Comparison) -> list[Column]:
 
 
 def _ranks(result: Comparison) -> list[Column]:
-    ranks = result.ranking.ranks
+    ranks, unit = result.ranking.ranks, result.ranking.unit
     return [
         Column("Product, best first", [rank.product for rank in ranks]),
         Column("Throughput per unit", [rank.throughput for rank in ranks]),
-        Column("Bottleneck minutes", [rank.minutes for rank in ranks]),
-        Column("Throughput per minute", [rank.per_minute for rank in ranks], theme.DECIMAL),
-        Column("Quantity by this rule", [result.ranking.quantities[r.product] for r in ranks]),
+        Column(f"Bottleneck {unit}s", [rank.minutes for rank in ranks]),
+        Column(
+            "Throughput per minute" if unit == "minute" else "Per bottleneck unit",
+            [rank.per_minute for rank in ranks],
+            theme.DECIMAL,
+        ),
+        Column("Quantity by this rule", [rank.quantity for rank in ranks]),
     ]
 
 

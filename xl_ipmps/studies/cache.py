@@ -8,14 +8,15 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 from xl_ipmps.plant.checker import check
 from xl_ipmps.plant.errors import IpmpsError, NoPlanError
 from xl_ipmps.plant.plan import Plan
 from xl_ipmps.plant.problem import Problem
-from xl_ipmps.solvers.timing import SLACK
+from xl_ipmps.scheduling.features import features_of
+from xl_ipmps.scheduling.records import SLACK
 from xl_ipmps.studies.carry import carried, with_bound
 from xl_ipmps.studies.probes import BASE, Probe
 from xl_ipmps.studies.wording import status_of
@@ -40,7 +41,7 @@ class Point:
 
 
 class _Needs:
-    """What a plan asks of capacities and transfer batches."""
+    """What a plan asks of capacities and transfer batches, where those are all the limits."""
 
     def __init__(self, problem: Problem, plan: Plan) -> None:
         self._extra = {r.name: -r.capacity for r in problem.resources}
@@ -65,11 +66,12 @@ class _Needs:
         return self._most_extra <= probe.slack
 
 
-class Ledger:
+class Cache:
     """The best plan and the lowest bound of each probe. `solved` are those with a solve."""
 
     def __init__(self, problem: Problem, probes: Iterable[Probe], base: Plan) -> None:
         self.problem = problem
+        self._is_core = not features_of(problem)
         self.solved: set[Probe] = set()
         self._bounds = dict.fromkeys((BASE, *probes), math.inf)
         self._best: dict[Probe, Plan] = {}
@@ -106,9 +108,13 @@ class Ledger:
 
     def offer(self, source: Probe, plan: Plan) -> None:
         """Take in a plan of `source`'s plant whose bound says nothing about it."""
-        needs = _Needs(self.problem, plan)
         # In the published model even a product that is not made needs time.
-        fits = source.within if plan.formulation == "paper" else needs.met_at
+        corrected = plan.formulation != "paper"
+        fits: Callable[[Probe], bool] = source.within
+        if corrected and self._is_core:
+            fits = _Needs(self.problem, plan).met_at
+        elif corrected and not source.within(BASE) and plan.profit > self.profit(BASE):
+            self.offer(BASE, carried(self.problem, plan) or self.base)
         for probe in self._bounds:
             if plan.profit > self.profit(probe) and fits(probe):
                 self._best[probe] = plan

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from statistics import fmean
@@ -10,20 +11,15 @@ from typing import Any, ClassVar
 from xl_ipmps.plant.errors import IpmpsError
 from xl_ipmps.plant.plan import JSON_FORMAT, Plan
 from xl_ipmps.plant.problem import Problem
-from xl_ipmps.solvers.timing import SLACK, overrun
+from xl_ipmps.report.wording import counted
+from xl_ipmps.studies.overrun import overrun
 from xl_ipmps.studies.ranking import Ranking
-from xl_ipmps.studies.wording import figure, percent, status_of
+from xl_ipmps.studies.wording import figure, orders_late, percent, status_of
 
 CUT_BACK_RULE = (
     "The cut-back is the most profitable plan we can find that fits and makes no more of any "
     "product than the conventional mix. It may drop units of any product and reorder every machine."
 )
-
-
-def lateness(problem: Problem, plan: Plan) -> float:
-    """The most minutes by which an operation misses its resource's capacity or its due date."""
-    late = max((overrun(problem, operation) for operation in plan.operations), default=0.0)
-    return round(late, 6) if late > SLACK else 0.0
 
 
 @dataclass(frozen=True)
@@ -34,7 +30,7 @@ class Comparison:
     that no other way of cutting back earns more.
     """
 
-    study: ClassVar[str] = "comparison"
+    study: ClassVar[str] = "compare"
     problem: Problem
     conventional: Plan
     cut_back: Plan | None
@@ -47,7 +43,12 @@ class Comparison:
     @property
     def overrun(self) -> float:
         """Minutes by which the conventional mix runs late; 0 where it fits."""
-        return lateness(self.problem, self.conventional)
+        return overrun(self.problem, self.conventional)
+
+    @property
+    def horizon(self) -> float | None:
+        """The plant's, in minutes; None where some work has no deadline."""
+        return self.problem.horizon if self.problem.horizon < math.inf else None
 
     @property
     def cut_back_profit(self) -> float | None:
@@ -70,9 +71,14 @@ class Comparison:
     def finding(self) -> str:
         """What the conventional mix promises, what becomes of it, and what we gain."""
         promise, earned = figure(self.conventional.profit), figure(self.integrated.profit)
-        if not self.overrun and not self.gain:
-            return f"The conventional mix can be scheduled in time, so all three agree at {earned}."
+        late = orders_late(self.conventional)
+        if not (self.overrun or self.gain) and self.conventional.profit <= self.integrated.profit:
+            fits = "can be scheduled" if late else "can be scheduled in time"
+            return f"The conventional mix {fits}, so all three agree at {earned}."
         fate = f"but runs {figure(self.overrun)} minutes late" if self.overrun else "and fits"
+        if late:
+            orders = counted(late, "order")
+            fate = f"{fate}, with {orders} late" if self.overrun else f"but makes {orders} late"
         opening = f"The conventional mix promises {promise} {fate}"
         if self.cut_back is None:
             return f"{opening} and cannot be cut back to fit; the integrated plan earns {earned}."
@@ -101,9 +107,11 @@ class Comparison:
             ["", *self.plans],
             ["Net profit", *(plan.profit if plan else "" for plan in plans)],
             ["Minutes needed", *(plan.makespan if plan else "" for plan in plans)],
-            ["Minutes late", *(lateness(self.problem, plan) if plan else "" for plan in plans)],
+            ["Minutes late", *(overrun(self.problem, plan) if plan else "" for plan in plans)],
             ["Gain over the cut-back", "", "", "" if self.gain is None else self.gain],
         ]
+        if self.problem.orders:
+            rows.insert(4, ["Orders late", *(orders_late(plan) if plan else "" for plan in plans)])
         for name in self.problem.product:
             rows.append([name, *(plan.quantities[name] if plan else "" for plan in plans)])
         return rows
@@ -115,10 +123,11 @@ class Comparison:
             "format": JSON_FORMAT,
             "finding": self.finding,
             "stopped": self.stopped,
-            "horizon": self.problem.horizon,
+            "horizon": self.horizon,
             "conventional": {
                 **{key: mix[key] for key in ("quantities", "profit", "makespan")},
                 "overrun": self.overrun,
+                "orders": mix["orders"],
                 "operations": mix["operations"],
             },
             "cut_back": self.cut_back and self.cut_back.to_dict(),
@@ -126,6 +135,7 @@ class Comparison:
             "gain": self.gain,
             "ranking": {
                 "bottleneck": self.ranking.bottleneck,
+                "unit": self.ranking.unit,
                 "products": [asdict(r) | {"per_minute": r.per_minute} for r in self.ranking.ranks],
                 "quantities": dict(self.ranking.quantities),
                 "profit": self.ranking.profit,
@@ -172,10 +182,10 @@ class ComparisonTable:
             if not isinstance(c, Comparison):
                 rows.append([name, *[""] * (len(header) - 2), status_of(c)])
                 continue
-            figures = [len(c.problem.products), len(c.problem.resources), c.problem.horizon]
-            figures += [c.conventional.profit, c.conventional.makespan]
+            figures = [len(c.problem.products), len(c.problem.resources)]
             percentage = None if c.gain_share is None else round(100 * c.gain_share, 2)
-            open_ = [c.cut_back_profit, c.integrated.profit, c.gain, percentage]
+            open_ = [c.horizon, c.conventional.profit, c.conventional.makespan]
+            open_ += [c.cut_back_profit, c.integrated.profit, c.gain, percentage]
             rows.append(
                 [name, *figures, *("" if n is None else n for n in open_), c.integrated.status]
             )

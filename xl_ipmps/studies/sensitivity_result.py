@@ -8,11 +8,14 @@ from typing import Any, ClassVar
 
 from xl_ipmps.plant.plan import JSON_FORMAT, Plan
 from xl_ipmps.plant.problem import Problem
-from xl_ipmps.studies.ledger import Point
+from xl_ipmps.studies.cache import Point
+from xl_ipmps.studies.effect import NO_EFFECT, standing
+from xl_ipmps.studies.extras import Extra
 from xl_ipmps.studies.prices import Cut
-from xl_ipmps.studies.probes import HOUR
+from xl_ipmps.studies.probes import HOUR, horizon_of
 from xl_ipmps.studies.wording import figure
 
+MOST_EXTRAS = 8
 Curve = tuple[Point, ...]
 
 
@@ -24,7 +27,10 @@ def swing(curve: Curve) -> float:
 
 @dataclass(frozen=True)
 class Sensitivity:
-    """Curves of profit by rising value, each through the base plan, and the products cut."""
+    """Curves of profit by rising value, each through the base plan, and the products cut.
+
+    An order book has no curves. `extras` have the one that is worth most first.
+    """
 
     study: ClassVar[str] = "sensitivity"
     problem: Problem
@@ -35,6 +41,7 @@ class Sensitivity:
     cuts: tuple[Cut, ...]
     stopped: bool = False
     notices: tuple[str, ...] = ()
+    extras: tuple[Extra, ...] = ()
 
     @property
     def matters_most(self) -> str | None:
@@ -45,7 +52,7 @@ class Sensitivity:
     def hour_more(self, resource: str | None = None) -> Point | None:
         """The point with an hour of overtime on `resource`, or on all; None if not reached."""
         if resource is None:
-            curve, now = self.horizon, self.problem.horizon
+            curve, now = self.horizon, horizon_of(self.problem)
         else:
             curve, now = self.capacity[resource], self.problem.resource[resource].capacity
         return next((p for p in curve if abs(p.value - now - HOUR) < 1e-6 and p.plan), None)
@@ -63,7 +70,27 @@ class Sensitivity:
 
     @property
     def finding(self) -> str:
-        """The transfer batch that matters most, and where overtime pays."""
+        """Where something more is worth most, and what the curves say."""
+        if not self.horizon:
+            return self.extras_finding
+        return " ".join([self._curves_finding, *[self.extras_finding] * bool(self.extras)])
+
+    @property
+    def extras_finding(self) -> str:
+        """The best extra shift, and the best of each other kind."""
+        best = {e.kind: e for e in reversed(self.extras) if e.effect > NO_EFFECT}
+        parts = [f"{e} {e.effect}" for e in self.extras if best.get(e.kind) is e]
+        if not parts:
+            proved = self.extras and all(extra.proved for extra in self.extras)
+            parts = ["no extra shift, machine, crew or material "]
+            parts[0] += "that was tried gains anything" if proved else "was found to gain anything"
+        opening = (
+            "Of all that was tried" if self.horizon else f"Against the plan's {standing(self.base)}"
+        )
+        return f"{opening}, {'; '.join(parts)}."
+
+    @property
+    def _curves_finding(self) -> str:
         if (product := self.matters_most) is not None:
             moves = figure(swing(self.transfer_batch[product]))
             batches = f"The transfer batch of {product} matters most, moving profit by {moves}"
@@ -74,6 +101,8 @@ class Sensitivity:
             worth = figure(self.hour_worth(resource) or 0)
             overtime = f"an hour of overtime is worth most on {resource}, {worth}"
             overtime += f", and {figure(everywhere)} on all resources at once" if everywhere else ""
+        elif everywhere and not self.capacity:
+            overtime = f"a Horizon one hour later adds {figure(everywhere)}"
         elif everywhere:
             overtime = f"an hour of overtime pays only on several resources: {figure(everywhere)}"
         elif (point := self.hour_more()) and point.status == "optimal":
@@ -84,12 +113,19 @@ class Sensitivity:
 
     def rows(self) -> list[list[str | float]]:
         """What each lever is worth, the strongest of each kind first."""
+        if not self.horizon:
+            table: list[list[str | float]] = [
+                ["Lever", "Saves lateness", "Adds profit", "Ends sooner (min)"]
+            ]
+            table += [[e.title, *e.effect] for e in self.extras]
+            return [row[:3] if self.problem.priced else [*row[:2], row[3]] for row in table]
         hours = {name: self.hour_worth(name) for name in self.capacity}
         levers: dict[str, Mapping[str, float | None]] = {
             "Transfer batch of {}": {n: swing(c) for n, c in self.transfer_batch.items() if c[1:]},
             "An hour more on {}": {"every resource": self.hour_worth(), **hours},
         }
         rows: list[list[str | float]] = [["Lever", "Moves profit by"]]
+        rows += [[e.title, e.effect.profit] for e in self.extras[:MOST_EXTRAS]]
         for label, worths in levers.items():
             known = [(name, worth) for name, worth in worths.items() if worth is not None]
             rows += [[label.format(n), worth] for n, worth in sorted(known, key=lambda k: -k[1])]
@@ -107,6 +143,11 @@ class Sensitivity:
             "capacity": {name: _points(curve) for name, curve in self.capacity.items()},
             "horizon": _points(self.horizon),
             "cut": [asdict(cut) for cut in self.cuts],
+            "extras": [
+                {"kind": e.kind, "name": e.name, "day": e.day and e.day.isoformat()}
+                | {"amount": e.amount, **e.effect._asdict(), "proved": e.proved}
+                for e in self.extras
+            ],
         }
 
 
