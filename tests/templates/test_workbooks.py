@@ -170,7 +170,8 @@ def test_every_change_on_offer_is_understood(tmp_path):
     for column, value in enumerate(["Stool", 10, "Saw", 5], 1):
         book["Routing"].cell(5, column, value)
     for row, change in enumerate(CHANGES, 5):
-        for column, value in enumerate(["What if", change, None, 2], 1):
+        values = [None, 60, 120] if change in ("Extra shift", "Extra hours", "Downtime") else [2]
+        for column, value in enumerate(["What if", change, None, *values], 1):
             book["Scenarios"].cell(row, column, value)
     book.save(tmp_path / "plant.xlsx")
     (scenario,) = read(tmp_path / "plant.xlsx").problem.scenarios

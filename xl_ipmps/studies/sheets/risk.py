@@ -95,11 +95,13 @@ def _headlines(result: Risk) -> list[Figure]:
     ]
     if base.orders:
         kept = sum(not order.planned.late for order in base.orders)
+        at_risk = sum(not order.planned.late and order.on_time < 0.9 for order in base.orders)
+        note = "Planned on time, with a chance below 90%"
         return [
             Figure("Orders on time, as planned", kept, note=f"of {len(base.orders):,} with a Due"),
             Figure("On time on average", sum(order.on_time for order in base.orders), "#,##0.0"),
             Figure("All of the plan holds in", base.on_time, theme.PERCENT, "of simulated cases"),
-            *items[1:] * result.problem.priced,
+            items[1] if result.problem.priced else Figure("Orders at risk", at_risk, note=note),
         ]
     if safe is None:
         hint = "Set a Confidence, such as 90%" if result.confidence is None else "None was found"
