@@ -22,17 +22,17 @@ _TIMINGS = 12_000
 
 
 def finish_early(run: Run, request: Request) -> None:
-    """By whichever searches are compiled, since a second wait would not be worth it."""
-    if request.warm:
-        return
+    """By the searches that are compiled. With none, only a plant of some size waits for one."""
     ops, repeatable = len(run.instance.shop.ops), request.work_limit is not None
-    seconds = 0.1 + (ops**2 / 3000 if request.patient else ops / 100)
+    seconds = 0.1 + (ops**2 / 1000 if request.patient else ops / 40)
+    by_tabu = ops > _FEW_OPS and suits_tabu(run)
+    by_tabu &= repeatable or search.is_ready() or not listing.is_ready()
     with run.breaking_ties(), run.limited(math.inf if repeatable else seconds):
         bounds.raise_lower(run)
-        if suits_tabu(run) and ops > _FEW_OPS and (repeatable or search.is_ready()):
-            with run.limited(0.8 * run.remaining()):
+        if by_tabu:
+            with run.limited(0.85 * run.remaining()):
                 shorten(run, request)
-        if repeatable or listing.is_ready():
+        if repeatable or listing.is_ready() or (ops > _FEW_OPS and not by_tabu):
             listing.break_ties(run, request.work_limit, request.workers)
         else:
             descend(run)

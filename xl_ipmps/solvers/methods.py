@@ -74,7 +74,9 @@ def _mix(run: Run, request: Request, opening: Opening) -> None:
             _bound(run, math.inf, work // 8)
     if size <= USUALLY_PROVED and run.proved:
         finishing.finish_by_milp(run, request)
-    elif run.best and not run.ended() and run.score.finish < 0.99 * shared:
+        if run.earliest:
+            return
+    if run.best and not run.ended() and run.score.finish < 0.99 * shared:
         finishing.finish_early(run, request)
 
 

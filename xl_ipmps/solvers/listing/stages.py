@@ -66,8 +66,9 @@ class Annealing:
         return min(self.walkers, key=self.rank)
 
     def left(self) -> Budget:
-        """All that there is still to spend."""
-        return Budget(self._run.remaining() - checking_time(self._run), self._limit - self._work())
+        """All that there is still to spend. With no limit at all, that is an hour."""
+        seconds = min(3600.0, self._run.remaining() - checking_time(self._run))
+        return Budget(seconds, self._limit - self._work())
 
     def take_up(self, solutions: Sequence[Solution]) -> None:
         """Let the walks look at `solutions`, of which they remember the best."""
