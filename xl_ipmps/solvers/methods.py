@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
@@ -23,7 +24,7 @@ _QUICKLY_BUILT = 2000
 _MULTIPLIERS_GAIN = 100_000
 
 _VERY_FEW_OPS, _FEW_OPS = 40, 150
-_FIRST_ROUND = 1.3
+_ROUND = 1.3
 """Seconds in which a search of so few ops mostly finds all that it will."""
 _PROOF_WORK = 1500
 
@@ -173,13 +174,17 @@ def _while_it_pays(run: Run, request: Request, searching: Callable[[bool], None]
 
     `searching` is told whether it is called for the first time.
     """
-    short = not request.patient and len(run.instance.shop.ops) <= _FEW_OPS
-    if short and not run.over():
-        with run.limited(_FIRST_ROUND):
-            searching(True)
-        run.stalled = bool(run.best) and run.improved_at < run.used() - _FIRST_ROUND / 3
+    first, began = True, time.process_time() - run.loading
+    is_short = not request.patient and len(run.instance.shop.ops) <= _FEW_OPS
+    while is_short and not run.over():
+        with run.limited(_ROUND):
+            searching(first)
+        first, has_paid = False, not run.best or run.improved_at > run.used() - _ROUND / 3
+        # On a busy computer a round is too little work to tell.
+        is_short = time.process_time() - began - run.loading < _ROUND
+        run.stalled = not (has_paid or is_short)
     if not run.over():
-        searching(not short)
+        searching(first)
 
 
 @contextmanager

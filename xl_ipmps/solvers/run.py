@@ -48,6 +48,8 @@ class Run:
         self.stalled = False
         """Whether searching has stopped paying."""
         self.improved_at = -math.inf
+        self.loading = 0.0
+        """Seconds of processor time that have gone by in pauses."""
         self.rounds = 0
         """Searches that have begun. Each draws other random numbers."""
         self.stopped = False
@@ -122,14 +124,16 @@ class Run:
         """Stop the clock for a delay that is no part of solving, and tell the user why."""
         with self._lock:
             if not self._pauses:
-                self._paused_at, self.note = time.monotonic(), note
-            self._pauses += 1
+                self._paused_at = time.monotonic()
+                self.loading -= time.process_time()
+            self._pauses, self.note = self._pauses + 1, note or self.note
         try:
             yield
         finally:
             with self._lock:
                 if self._pauses == 1:
                     self._paused += time.monotonic() - self._paused_at
+                    self.loading += time.process_time()
                     self.note = ""
                 self._pauses -= 1
 

@@ -67,7 +67,8 @@ def can_tighten(problem: Problem) -> bool:
 
 def prepare(run: Run) -> None:
     """Load what `tighten` needs. If it must be compiled, the run's clock stops and says so."""
-    from xl_ipmps.solvers.bounds.lagrangian import load_kernels  # loads numba
+    with run.paused():
+        from xl_ipmps.solvers.bounds.lagrangian import load_kernels  # loads numba
 
     load_kernels(run)
 
@@ -82,7 +83,8 @@ def tighten(run: Run, seconds: float = math.inf, node_limit: int | None = None) 
     if not run.instance.shop.jobs:
         run.tighten(run.instance.base)
         return
-    from xl_ipmps.solvers.bounds.lagrangian import tighten_by_multipliers  # loads numba
+    with run.paused():
+        from xl_ipmps.solvers.bounds.lagrangian import tighten_by_multipliers  # loads numba
 
     prepare(run)
     tighten_by_multipliers(run, seconds, node_limit)

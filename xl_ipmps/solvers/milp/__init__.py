@@ -40,6 +40,7 @@ def solve_milp(
     """
     check_milp(run.problem, formulation)
     if not run.over():
-        from xl_ipmps.solvers.milp.solving import Solve  # loads Pyomo
+        with run.paused():
+            from xl_ipmps.solvers.milp.solving import Solve  # loads Pyomo
 
         Solve(run, formulation, seconds, node_limit, solver).complete()
