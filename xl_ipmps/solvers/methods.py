@@ -18,13 +18,14 @@ from xl_ipmps.solvers.request import Request
 from xl_ipmps.solvers.run import Run
 
 # Plants by the number of pairs of operations whose order the MILP must decide.
+_NEARLY_ALWAYS_PROVED = 50
 USUALLY_PROVED = 130
 _SOMETIMES_PROVED = 500
 _QUICKLY_BUILT = 2000
 _MULTIPLIERS_GAIN = 100_000
 
 _VERY_FEW_OPS, _FEW_OPS = 40, 150
-_ROUND = 1.3
+_ROUND = 1.1
 """Seconds in which a search of so few ops mostly finds all that it will."""
 _PROOF_WORK = 1500
 
@@ -103,7 +104,7 @@ def _mix_against_the_clock(run: Run, request: Request, opening: Opening, size: f
             start = opening.last if first else run.solution
             search.search(run, opening.mix, start, None, max(1, request.workers - small))
 
-    _while_it_pays(run, request, searching)
+    _while_it_pays(run, request, size, searching)
 
 
 def _any_plant(run: Run, request: Request, opening: Opening, ties: bool = True) -> None:
@@ -136,7 +137,7 @@ def _any_plant(run: Run, request: Request, opening: Opening, ties: bool = True) 
         solve_milp(run, node_limit=work)
     if not run.over():
         (search if by_tabu else listing).prepare(run)
-        _while_it_pays(run, request, searching)
+        _while_it_pays(run, request, size, searching)
     if ties and run.best and (run.proved or run.stalled) and not run.settled:
         finishing.finish_early(run, request)
 
@@ -169,19 +170,22 @@ def _size(run: Run, request: Request) -> float:
     return pairs(run.problem) if wanted else math.inf
 
 
-def _while_it_pays(run: Run, request: Request, searching: Callable[[bool], None]) -> None:
+def _while_it_pays(
+    run: Run, request: Request, size: float, searching: Callable[[bool], None]
+) -> None:
     """With no limit from the caller, a small plant stops if a short round finds its best early.
 
     `searching` is told whether it is called for the first time.
     """
     first, began = True, time.process_time() - run.loading
     is_short = not request.patient and len(run.instance.shop.ops) <= _FEW_OPS
+    seconds = _ROUND * (4 if size <= _NEARLY_ALWAYS_PROVED else 1)
     while is_short and not run.over():
-        with run.limited(_ROUND):
+        with run.limited(seconds):
             searching(first)
-        first, has_paid = False, not run.best or run.improved_at > run.used() - _ROUND / 3
+        first, has_paid = False, not run.best or run.improved_at > run.used() - seconds / 3
         # On a busy computer a round is too little work to tell.
-        is_short = time.process_time() - began - run.loading < _ROUND
+        is_short = time.process_time() - began - run.loading < seconds
         run.stalled = not (has_paid or is_short)
     if not run.over():
         searching(first)
