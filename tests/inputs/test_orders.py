@@ -356,8 +356,12 @@ def damaged(seed):
 
 
 def test_a_damaged_order_book_gives_a_plant_or_a_remedy():
+    refused = 0
     for seed in range(150):
         try:
             assert read_grids(damaged(seed)).problem.products, seed
         except InputError as refusal:
+            assert refusal.findings, seed
             assert all(f.remedy and str(f).isprintable() for f in refusal.findings), seed
+            refused += 1
+    assert 0 < refused < 150

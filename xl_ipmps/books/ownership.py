@@ -10,6 +10,8 @@ import re
 from collections.abc import Iterable, Mapping
 from itertools import count
 
+from xl_ipmps.cells.area import on_sheet
+
 MARKER_PREFIX = "IPMPS_Sheet_"
 COPY_ROLE = "copy"
 LONGEST_SHEET_NAME = 31
@@ -28,12 +30,7 @@ def marker_target(sheet_name: str) -> str:
     It is the whole sheet: a name for one cell would follow that cell if the user cut it and
     pasted it into a sheet of their own, which we would then take for ours.
     """
-    return f"{quoted(sheet_name)}!$1:$1048576"
-
-
-def quoted(sheet_name: str) -> str:
-    """A sheet's name as a formula spells it."""
-    return "'" + sheet_name.replace("'", "''") + "'"
+    return on_sheet(sheet_name, "$1:$1048576")
 
 
 def sheet_of(reference: str) -> str | None:

@@ -21,13 +21,15 @@ from xl_ipmps.plant.errors import Finding, InputError
 from xl_ipmps.plant.last_plan import LastPlan
 from xl_ipmps.replanning.standing import standing_of
 
+IN_ORDER = ("products", "resources", "routing", "settings", "changeovers")
+
 
 @dataclass(frozen=True)
 class Contents:
     """Arguments that compare by what they hold, whether or not they can be hashed.
 
-    Those `in_order` are products, resources, routing, settings and changeovers. Others are
-    IPMPS_PLANT's: any tables, each of which may follow its name.
+    Those `in_order` are the tables of `IN_ORDER`. Others are IPMPS_PLANT's: any tables, each of
+    which may follow its name.
     """
 
     digest: bytes
@@ -64,9 +66,10 @@ def as_it_stands(reading: Reading) -> Reading:
 
 
 def _in_order(*arguments: object) -> Reading:
-    names = ("products", "resources", "routing", "settings", "changeovers")
-    grids = {name: grid_of(a, name.capitalize()) for name, a in zip(names, arguments, strict=True)}
-    return read_tables(**{name: g for name, g in grids.items() if g.cells or name in names[:3]})
+    grids = {
+        name: grid_of(a, name.capitalize()) for name, a in zip(IN_ORDER, arguments, strict=True)
+    }
+    return read_tables(**{name: g for name, g in grids.items() if g.cells or name in IN_ORDER[:3]})
 
 
 def _in_any_order(*arguments: object) -> Reading:

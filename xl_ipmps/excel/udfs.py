@@ -15,6 +15,7 @@ from xl_ipmps.excel import lookup, spills
 from xl_ipmps.excel.arguments import is_given, refuse, text_of
 from xl_ipmps.excel.handles import PREFIX
 from xl_ipmps.excel.plants import Ranges, StillSolving
+from xl_ipmps.excel.tables import IN_ORDER
 from xl_ipmps.inputs.values.text import quoted
 from xl_ipmps.plant.errors import InputError, IpmpsError
 from xl_ipmps.plant.last_plan import LastPlan
@@ -30,7 +31,6 @@ Answer = Shown | list[list[Shown]]
 Arguments = ParamSpec("Arguments")
 
 FORMULAS: dict[str, Callable[..., Answer]] = {}
-_TABLES = ("products", "resources", "routing", "settings", "changeovers")
 
 
 def _formula(function: Callable[Arguments, object]) -> Callable[Arguments, Answer]:
@@ -82,7 +82,7 @@ def _about_a_plant(function: Callable[..., object]) -> Callable[..., Answer]:
     _, *own = signature(function).parameters.values()
     names = [parameter.name for parameter in own]
     needed = [parameter.name for parameter in own if parameter.default is Parameter.empty]
-    in_full = [*_TABLES[:3], *needed, *_TABLES[3:], *names[len(needed) :]]
+    in_full = [*IN_ORDER[:3], *needed, *IN_ORDER[3:], *names[len(needed) :]]
     kind = Parameter.POSITIONAL_OR_KEYWORD
     form = Signature(
         [Parameter(in_full[0], kind), *(Parameter(n, kind, default=None) for n in in_full[1:])]
@@ -94,12 +94,14 @@ def _about_a_plant(function: Callable[..., object]) -> Callable[..., Answer]:
         given = {name: argument for name, argument in bound.items() if is_given(argument)}
         first = given.get("products")
         if len(given) > 1 and text_of(first) is None:
-            ranges = Ranges.of(*map(given.get, _TABLES))
+            ranges = Ranges.of(*map(given.get, IN_ORDER))
             return function(ranges, *map(given.get, names))
         # Old workbooks' wrappers insist on the places of the other two ranges, left empty.
-        given = {name: a for name, a in given.items() if name not in _TABLES[1:3] or a != ""}
-        places = names if given.keys() & set(names) and not given.keys() & set(_TABLES[1:3]) else []
-        places = places or in_full[1 : 1 + len(names)]
+        given = {name: a for name, a in given.items() if name not in IN_ORDER[1:3] or a != ""}
+        places = (
+            names if given.keys() & set(names) and not given.keys() & set(IN_ORDER[1:3]) else []
+        )
+        places = names if is_placed else in_full[1 : 1 + len(names)]
         if given.keys() - {"products", *places}:
             refuse("A plant takes the place of all ranges.", "Give them to IPMPS_PLANT instead.")
         return function(_plant(first), *map(given.get, places))

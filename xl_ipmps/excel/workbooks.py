@@ -7,6 +7,7 @@ import zipfile
 from pathlib import Path
 
 from xl_ipmps.books.render import render
+from xl_ipmps.books.render.workbook import zipped
 from xl_ipmps.excel.project import VBA_FOLDER, vba_project
 from xl_ipmps.report.sheet import Button, Sheet
 from xl_ipmps.templates import input_sheets
@@ -72,10 +73,4 @@ def addin_bytes() -> bytes:
     for name, (old, new) in _ADDIN_EDITS.items():
         parts[name] = parts[name].replace(old, new)
     parts[_RIBBON_PART] = (VBA_FOLDER / "ribbon.xml").read_text("utf-8").encode()
-    package = io.BytesIO()
-    with zipfile.ZipFile(package, "w") as target:
-        for name, content in parts.items():
-            entry = zipfile.ZipInfo(name)
-            entry.create_system = 0
-            target.writestr(entry, content, zipfile.ZIP_DEFLATED)
-    return package.getvalue()
+    return zipped(parts)

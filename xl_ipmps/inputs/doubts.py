@@ -84,7 +84,7 @@ class Doubts:
 
     def doubted(self, table: Table, tables: Sequence[Table]) -> list[Column]:
         """The unused columns that could bear on the plan."""
-        sharing = [t for t in tables if t.header.is_shared_with(table.header)]
+        sharing = [t for t in tables if t.shares_header(table)]
         if sharing[0] is not table or any(t.is_matrix for t in sharing):
             return []
         return [

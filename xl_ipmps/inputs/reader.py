@@ -22,7 +22,7 @@ from xl_ipmps.inputs.layout.vocabulary import Kind
 from xl_ipmps.inputs.locate import Tables, locate, unread_pages
 from xl_ipmps.inputs.log import Log
 from xl_ipmps.inputs.reading import Reading, SourceArea, Sources
-from xl_ipmps.inputs.reading_notes import area_text, note_reading, source_area
+from xl_ipmps.inputs.reading_notes import note_reading, source_area
 from xl_ipmps.inputs.settings import by_hand, values
 from xl_ipmps.inputs.settings.calendar import read_calendar
 from xl_ipmps.inputs.settings.entries import Entries
@@ -32,7 +32,7 @@ from xl_ipmps.inputs.tables.changeovers import read_changeovers
 from xl_ipmps.inputs.tables.conventions import Conventions
 from xl_ipmps.inputs.tables.names import Names
 from xl_ipmps.inputs.tables.order_checks import check_order_book
-from xl_ipmps.inputs.tables.plant import read_plant
+from xl_ipmps.inputs.tables.plant_reading import read_plant
 from xl_ipmps.inputs.tables.plausibility import check_periods, warn_of_tiny_capacities
 from xl_ipmps.inputs.tables.progress import with_progress
 from xl_ipmps.inputs.tables.scenarios import read_scenarios, with_stocks
@@ -285,7 +285,7 @@ def _note_reading(pages: Sequence[Page], tables: Tables, entries: Entries) -> No
         found = [entry for entry in entries.found if entry.cell.sheet == source.sheet]
         said = dict.fromkeys(f"{entry.label.text} {quoted(entry.value)}" for entry in found)
         if said:
-            log.note(source.sheet, f"Settings from {area_text(source.area)}: {listed(said)}.")
+            log.note(source.sheet, f"Settings from {source.area.a1}: {listed(said)}.")
     log.notes |= earlier
     read = [*(table.page for table in tables.present), *entries.pages]
     for page in read:

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from xl_ipmps.cells.area import Area
-from xl_ipmps.cells.grid import Cell
 from xl_ipmps.inputs.layout import vocabulary as v
 from xl_ipmps.inputs.layout.header import Column
 from xl_ipmps.inputs.layout.table import Table
@@ -24,11 +22,6 @@ def source_area(table: Table, tables: Sequence[Table]) -> SourceArea:
     return SourceArea(table.kind.title, page.grid.name, area, unused)
 
 
-def area_text(area: Area) -> str:
-    corners = (Cell("", area.top, area.left), Cell("", area.bottom, area.right))
-    return ":".join(corner.address for corner in corners)
-
-
 def note_reading(table: Table, tables: Sequence[Table]) -> None:
     """Notes on what was read of a table, and what was not."""
     log, corner = table.log, table.header.corner
@@ -36,7 +29,7 @@ def note_reading(table: Table, tables: Sequence[Table]) -> None:
         return
     lines = "columns" if table.page.turned else "rows"
     count = f"{len(table.rows):,} {lines if len(table.rows) != 1 else lines[:-1]}"
-    area = area_text(source_area(table, tables).area)
+    area = source_area(table, tables).area.a1
     log.note(corner, f"{table.kind.title}: {count} from {area}. {_columns(table)}.")
     if spare := [c for c in unused_columns(table, tables) if table.values(c) and c.label.text]:
         said = listed(f"{quoted(c.label.text)} ({table.place(c)})" for c in spare)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from xl_ipmps.cells.area import LAST_COLUMN, LAST_ROW
+
 MEGABYTE = 1_000_000
 
 LARGEST_FILE = 200 * MEGABYTE
@@ -19,8 +21,7 @@ MOST_SHEET_CELLS = 1_500_000
 TOP_ROWS = 1_000
 TOP_CELLS = 50_000
 
-SHEET_HEIGHT = 1_048_576
-SHEET_WIDTH = 16_384
+SHEET_HEIGHT, SHEET_WIDTH = LAST_ROW + 1, LAST_COLUMN + 1
 
 
 class UnreadableError(Exception):

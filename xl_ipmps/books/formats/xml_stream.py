@@ -12,11 +12,6 @@ _MOST_TAGS_HELD = 1_000_000
 _MOST_BYTES_HELD = 25 * limits.MEGABYTE
 
 
-def local_name(element: Element) -> str:
-    """A tag without its namespace, in which Strict and Transitional files differ."""
-    return element.tag.rpartition("}")[2]
-
-
 def without_doctype(chunks: Iterable[bytes]) -> Iterator[bytes]:
     """`chunks`, refused if they declare a document type: the only place for entities."""
     prolog = expat.ParserCreate()

@@ -35,7 +35,7 @@ class LiveBook:
         self._platform = platform_of(book)
 
     def grids(self) -> list[Grid]:
-        """Every worksheet as it stands. Of our own, only the Schedule has its cells read."""
+        """Every worksheet as it stands. Of our own, only Schedule and Columns are read."""
         roles = grid_roles(*self._marks())
         grids = []
         for sheet in self._book.sheets:

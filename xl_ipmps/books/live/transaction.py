@@ -9,7 +9,8 @@ from typing import Any
 
 from xl_ipmps.books.book import SaveError
 from xl_ipmps.books.live.platforms import Windows
-from xl_ipmps.books.ownership import COPY_ROLE, marker_name, marker_target, quoted
+from xl_ipmps.books.ownership import COPY_ROLE, marker_name, marker_target
+from xl_ipmps.cells.area import on_sheet
 
 
 @contextmanager
@@ -46,7 +47,7 @@ class Changes:
         if not platform.is_structure_protected(book):
             self._spare_names.append(name := blank.name)
             blank = blank.copy(after=book.sheets[-1])
-            book.names.add(f"{quoted(name)}!{marker_name(COPY_ROLE)}", "=" + marker_target(name))
+            book.names.add(on_sheet(name, marker_name(COPY_ROLE)), "=" + marker_target(name))
         if filtered := platform.filtered_range(sheet):
             self._undo.append(partial(self._restore_filter, sheet, filtered))
             platform.remove_filter(sheet)  # or only the rows that it shows would be copied

@@ -74,17 +74,22 @@ def render(
 
 
 def _with_cells(package: io.BytesIO, cells: Mapping[str, tuple[str, Area]]) -> bytes:
-    """The package with each sheet's cells put in, and no trace of the time or the system."""
+    """The package with each sheet's cells put in."""
+    with zipfile.ZipFile(package) as source:
+        parts = {name: source.read(name) for name in source.namelist()}
+    for name, (data, used) in cells.items():
+        before, after = _SHEET_DATA.split(parts[name].decode())
+        before = _DIMENSION.sub(f'<dimension ref="{used.a1}"/>', before)
+        parts[name] = (before + data + after).encode()
+    return zipped(parts, compresslevel=3)
+
+
+def zipped(parts: Mapping[str, bytes], compresslevel: int | None = None) -> bytes:
+    """A package with no trace of the time or the system."""
     result = io.BytesIO()
-    with zipfile.ZipFile(package) as source, zipfile.ZipFile(result, "w") as target:
-        for name in source.namelist():
-            content = source.read(name)
-            if name in cells:
-                data, used = cells[name]
-                before, after = _SHEET_DATA.split(content.decode())
-                before = _DIMENSION.sub(f'<dimension ref="{used.a1}"/>', before)
-                content = (before + data + after).encode()
+    with zipfile.ZipFile(result, "w") as target:
+        for name, content in parts.items():
             entry = zipfile.ZipInfo(name)
             entry.create_system = 0
-            target.writestr(entry, content, zipfile.ZIP_DEFLATED, compresslevel=3)
+            target.writestr(entry, content, zipfile.ZIP_DEFLATED, compresslevel)
     return result.getvalue()

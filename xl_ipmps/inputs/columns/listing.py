@@ -107,7 +107,7 @@ class _Sheet:
         return [Listed(self.name, "", [whole]), *found]
 
     def _sharing(self, table: Table) -> list[Table]:
-        return [other for other in self.read if other.header.is_shared_with(table.header)]
+        return [other for other in self.read if other.shares_header(table)]
 
     def _read_table(self, table: Table) -> Listed:
         sharing, corner = self._sharing(table), table.header.corner

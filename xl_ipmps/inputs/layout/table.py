@@ -44,6 +44,10 @@ class Table:
         self.skipped = dict.fromkeys(body.repeats, "a repeated header")
         self.is_matrix = is_matrix
 
+    def shares_header(self, other: Table) -> bool:
+        """Whether both stand under one header, as in a flat table."""
+        return self.header.is_shared_with(other.header)
+
     def value(self, row: int, column: Column) -> Value | None:
         return self.page.rows[row].get(column.at)
 

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 from xl_ipmps.cells.grid import Grid
 from xl_ipmps.inputs.columns.choices import Choice
+from xl_ipmps.inputs.columns.matching import pages_called
 from xl_ipmps.inputs.layout.header import is_mapped
 from xl_ipmps.inputs.layout.labels import Labels
 from xl_ipmps.inputs.layout.page import Page
@@ -15,7 +16,7 @@ from xl_ipmps.inputs.layout.vocabulary import Field, Kind
 from xl_ipmps.inputs.log import ON_COLUMNS
 from xl_ipmps.inputs.settings.entries import Entries, Entry
 from xl_ipmps.inputs.settings.names import IGNORE, ColumnOf, SheetOf, setting_named
-from xl_ipmps.inputs.values.text import Unreadable, as_text, header_key, listed, name_key, quoted
+from xl_ipmps.inputs.values.text import Unreadable, as_text, header_key, listed, quoted
 
 
 def add_settings_on(columns: Grid, rows: Sequence[Choice], entries: Entries) -> None:
@@ -45,8 +46,7 @@ def assigned_pages(entries: Entries, pages: Sequence[Page]) -> dict[Kind, list[P
     assigned = {}
     for entry in entries.found:
         if isinstance(entry.name, SheetOf):
-            key = name_key(entry.value)
-            if found := [p for p in pages if key in (name_key(p.name), name_key(p.grid.name))]:
+            if found := pages_called(as_text(entry.value), pages):
                 assigned[entry.name.kind] = found
             else:
                 remedy = f"The sheets are {listed(quoted(page.name) for page in pages)}. "

@@ -7,18 +7,17 @@ from dataclasses import replace
 from xl_ipmps.cells.dates import DAY_ZERO
 from xl_ipmps.inputs.settings import names
 from xl_ipmps.inputs.settings.entries import Entries, Entry
-from xl_ipmps.inputs.settings.values import one, stated_unit
+from xl_ipmps.inputs.settings.values import date_in, decimal_mark, one, stated_unit
 from xl_ipmps.inputs.tables import amounts
 from xl_ipmps.inputs.tables.conventions import Conventions
 from xl_ipmps.inputs.tables.times import length_of_time
 from xl_ipmps.inputs.values import dates
-from xl_ipmps.inputs.values.durations import WorkingTime, clock_minutes
+from xl_ipmps.inputs.values.durations import ON_THE_CLOCK, WorkingTime, clock_minutes
 from xl_ipmps.inputs.values.numbers import plain_number, rounded
 from xl_ipmps.inputs.values.text import Unreadable, flag, name_key
 from xl_ipmps.inputs.values.units import Unit
 from xl_ipmps.plant.calendar import Moment
 from xl_ipmps.plant.problem import Settings
-from xl_ipmps.plant.timeline import DAY, WEEK
 
 _STABILITY = {
     "off": 0.0,
@@ -35,20 +34,17 @@ _SWITCH = {"on": True, "off": False}
 
 def read_now(entries: Entries, conventions: Conventions) -> Moment | None:
     """The setting Now, if it is set and can be read."""
-    return one(entries, names.NOW, lambda entry: moment(entry, conventions))
+    return one(entries, names.NOW, lambda entry: _moment(entry, conventions))
 
 
-def moment(entry: Entry, conventions: Conventions) -> Moment:
+def _moment(entry: Entry, conventions: Conventions) -> Moment:
     """A date, or minutes from the start of the plan."""
     value, calendar = entry.value, conventions.calendar
     number = plain_number(value) or 0
     # A date that has lost its format is a number near that of the Start date.
     is_serial = calendar is not None and abs(number - (calendar.start - DAY_ZERO).days) < 3660
     if dates.is_date(value) or is_serial or (calendar and dates.is_compact(number)):
-        if not conventions.has_start_date:
-            remedy = "Add the setting Start date, or enter minutes from the start of the plan."
-            raise Unreadable("which is a date, but the plan has no calendar", remedy)
-        return dates.moment(value, conventions.order([value])).replace(microsecond=0)
+        return date_in(entry, conventions).replace(microsecond=0)
     if calendar and clock_minutes(value) is not None:
         raise Unreadable("which has no day", "Enter a date and a time, such as 2027-03-15 08:00.")
     try:
@@ -65,7 +61,7 @@ def with_replanning(settings: Settings, entries: Entries, conventions: Conventio
         if _switch(entry) is False:
             return 0.0
         try:
-            return _length(entry, conventions, "hour", WorkingTime(DAY, WEEK))
+            return _length(entry, conventions, "hour", ON_THE_CLOCK)
         except Unreadable as fault:
             raise Unreadable(fault.why, "Enter a number of hours, such as 8.") from None
 
@@ -115,6 +111,6 @@ def _switch(entry: Entry) -> bool | None:
 
 
 def _length(entry: Entry, conventions: Conventions, usual: str, working: WorkingTime) -> float:
-    mark = conventions.marks(entry.grid, [entry.value])(entry.value)
+    mark = decimal_mark(entry, conventions)
     unit = Unit(time=stated_unit(entry).time or usual)
     return rounded(length_of_time(entry.value, mark, unit, working))

@@ -5,13 +5,15 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 from dataclasses import replace
-from datetime import time
+from datetime import datetime, time
+from functools import partial
 from typing import TypeVar
 
 from xl_ipmps.cells.dates import DAY_ZERO
 from xl_ipmps.cells.grid import Value
 from xl_ipmps.inputs.layout.table import sound
 from xl_ipmps.inputs.layout.vocabulary import Field
+from xl_ipmps.inputs.log import Log
 from xl_ipmps.inputs.settings import names
 from xl_ipmps.inputs.settings.entries import Entries, Entry
 from xl_ipmps.inputs.tables import amounts
@@ -56,6 +58,25 @@ def one(entries: Entries, setting: Field, parser: Callable[[Entry], T]) -> T | N
     return found[0][1] if found else None
 
 
+def decimal_mark(entry: Entry, conventions: Conventions, guesses: Log | None = None) -> str | None:
+    """That of a setting. Given a log for `guesses`, 1,234 is read as thousands, with a warning."""
+
+    def on_guess(value: Value) -> None:
+        if guesses:
+            guesses.warn(entry.cell, *amounts.thousands_warning(value), value)
+
+    mark_of = conventions.marks(entry.grid, [entry.value], on_guess if guesses else None)
+    return mark_of(entry.value)
+
+
+def date_in(entry: Entry, conventions: Conventions) -> datetime:
+    """The date of a setting such as Horizon, which only a plan with a calendar can use."""
+    if not conventions.has_start_date:
+        remedy = "Add the setting Start date, or enter working minutes from the start of the plan."
+        raise Unreadable("which is a date, but the plan has no calendar", remedy)
+    return dates.moment(entry.value, conventions.order([entry.value]))
+
+
 def check_format(entries: Entries) -> None:
     """Log a workbook that a later version made, since its columns may mean other things."""
 
@@ -91,22 +112,16 @@ def horizon(entries: Entries, conventions: Conventions) -> Moment | None:
         )
         if not (dates.is_date(entry.value) or dates.is_compact(number) or is_serial):
             return length(entry)
-        if not conventions.has_start_date:
-            remedy = "Add the setting Start date, or enter working minutes."
-            raise Unreadable("which is a date, but the plan has no calendar", remedy)
-        found = dates.moment(entry.value, conventions.order([entry.value]))
+        found = date_in(entry, conventions)
         is_day = found.time() == time()
         if start and (found.date() < start.date() if is_day else found <= start):
             raise Unreadable("which is before the Start date", "Enter a later date, or clear it.")
         return found
 
     def length(entry: Entry) -> float:
-        def on_guess(value: Value) -> None:
-            entries.log.warn(entry.cell, *amounts.thousands_warning(value), value)
-
         unit = Unit(time=stated_unit(entry).time or conventions.time_unit)
-        guess = on_guess if unit.time in (None, "minute") else None
-        mark = conventions.marks(entry.grid, [entry.value], guess)(entry.value)
+        guesses = entries.log if unit.time in (None, "minute") else None
+        mark = decimal_mark(entry, conventions, guesses)
         found = rounded(length_of_time(entry.value, mark, unit, conventions.working))
         if not found:
             raise Unreadable("so nothing could be made", "Enter minutes or a date, or clear it.")
@@ -117,10 +132,7 @@ def horizon(entries: Entries, conventions: Conventions) -> Moment | None:
 
 def operating_expense(entries: Entries, conventions: Conventions) -> float:
     def parser(entry: Entry) -> float:
-        def on_guess(value: Value) -> None:
-            entries.log.warn(entry.cell, *amounts.thousands_warning(value), value)
-
-        mark = conventions.marks(entry.grid, [entry.value], on_guess)(entry.value)
+        mark = decimal_mark(entry, conventions, entries.log)
         value = entry.value
         if isinstance(value, str):
             value = re.sub(r"(?i) ?(?:/|per )(?:week|month|period)$", "", value)
@@ -131,8 +143,7 @@ def operating_expense(entries: Entries, conventions: Conventions) -> float:
 
 
 def solve_settings(entries: Entries, conventions: Conventions) -> Settings:
-    def mark(entry: Entry) -> str | None:
-        return conventions.marks(entry.grid, [entry.value])(entry.value)
+    mark = partial(decimal_mark, conventions=conventions)
 
     def seconds(entry: Entry) -> float:
         unit = Unit(time=stated_unit(entry).time or "second")

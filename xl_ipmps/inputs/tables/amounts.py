@@ -19,6 +19,7 @@ from xl_ipmps.inputs.values.text import Unreadable, as_text, is_dash, name_key, 
 from xl_ipmps.inputs.values.units import Unit, unit_of
 
 NOT_GIVEN = -math.inf  # what a parser gives for a cell that counts as empty
+NO_LIMIT = frozenset({"unlimited", "no limit", "inf", "infinite", "infinity", "∞", "any"})
 A_DATE = "which is a date: Excel makes one of some numbers as they are typed"
 _MONEY_REMEDY = "Enter an amount for one unit, such as 12.5."
 _SHARE_REMEDY = "Enter a percentage, such as 10%."

@@ -188,7 +188,7 @@ def _check_names(
     ):
         choices, column = {name_key(name): name for name in sorted(spare)}, table.column(field)
         odd.sort(key=named.__getitem__)
-        for name in odd[:_MOST_COMPARED] if column else ():
+        for name in odd[:_MOST_COMPARED]:
             if column and (close := nearest(name_key(name), choices, cutoff=0.75)):
                 effect = "has no limit" if field is v.COMPONENT else "is not planned"
                 message = f"{quoted(name)} is listed nowhere else, so it {effect}."

@@ -11,7 +11,7 @@ from xl_ipmps.inputs.layout.header import Column
 from xl_ipmps.inputs.layout.labels import Label
 from xl_ipmps.inputs.layout.table import Table
 from xl_ipmps.inputs.tables.conventions import Conventions
-from xl_ipmps.inputs.tables.names import Names, named_rows
+from xl_ipmps.inputs.tables.names import Names, names_by_row
 from xl_ipmps.inputs.tables.times import MINUTES_REMEDY, TimeColumn
 from xl_ipmps.inputs.values.numbers import is_numeric
 from xl_ipmps.inputs.values.text import is_dash, name_key, quoted
@@ -27,8 +27,8 @@ def read_changeovers(
     """`sorts` has the products and the families."""
     _skip_notes(table, resources, sorts)
     table.refuse_if_over(len(table.rows))
-    on = named_rows(table, v.RESOURCE, resources, fills_down=True)
-    previous = named_rows(table, v.FROM, sorts, fills_down=True)
+    on = names_by_row(table, v.RESOURCE, resources, fills_down=True)
+    previous = names_by_row(table, v.FROM, sorts, fills_down=True)
     read = _matrix if table.is_matrix else _pairs
     found: dict[tuple[str, str, str], tuple[int, float]] = {}
     for row, following, time in read(table, sorts, conventions):
@@ -44,7 +44,7 @@ def read_changeovers(
 def _pairs(
     table: Table, sorts: Names, conventions: Conventions
 ) -> Iterator[tuple[int, str, float]]:
-    following = named_rows(table, v.TO, sorts)
+    following = names_by_row(table, v.TO, sorts)
     times = table.read(
         v.MINUTES, lambda column: _minutes(table, column, table.values(column), conventions)
     )

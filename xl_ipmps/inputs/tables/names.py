@@ -182,7 +182,7 @@ def _rows_met(owner: Table, user: Table, option: Link) -> dict[int, int]:
     return {row: rows[name] for row, name in found if name in rows}
 
 
-def named_rows(
+def names_by_row(
     table: Table, field: Field, names: Names, *, fills_down: bool = False
 ) -> dict[int, str]:
     """The name in each row. Where a column `fills_down`, an empty cell repeats the one above."""

@@ -16,12 +16,13 @@ from xl_ipmps.inputs.tables.amounts import NOT_GIVEN
 from xl_ipmps.inputs.tables.conventions import Conventions
 from xl_ipmps.inputs.tables.moments import dated
 from xl_ipmps.inputs.tables.statuses import FIRMNESS
+from xl_ipmps.inputs.values.durations import ON_THE_CLOCK
 from xl_ipmps.inputs.values.numbers import plain_number
 from xl_ipmps.inputs.values.text import Unreadable, as_text, flag, is_dash, listed, name_key, quoted
 from xl_ipmps.inputs.values.units import Unit
-from xl_ipmps.plant.calendar import DAY, Moment
+from xl_ipmps.plant.calendar import Moment
 
-CLOCK_MINUTES = {"minute": 1, "hour": 60, "day": DAY, "week": 7 * DAY}
+_PERIODS = ("minute", "hour", "day", "week")
 _SORT_OF_ORDER = re.compile("(?:order)?(?:type|kind|category|status|state)")
 _RANKED = ("critical", "urgent", "rush", "very high", "high", "medium", "normal", "low", "very low")
 
@@ -106,9 +107,9 @@ def _per_minute(table: Table, column: Column, conventions: Conventions) -> dict[
         return amounts.not_negative(amounts.number(value, mark_of(value), remedy)) * unit.scale
 
     costs = amounts.given(table.parse(column, "Late cost", parser, math.nan))
-    if unit.period in CLOCK_MINUTES and not (unit.per or unit.percent or label.puzzling):
+    if unit.period in _PERIODS and not (unit.per or unit.percent or label.puzzling):
         table.units[column] = f"per {unit.period}"
-        return {row: cost / CLOCK_MINUTES[unit.period] for row, cost in costs.items()}
+        return {row: cost / ON_THE_CLOCK.minutes_in(unit.period) for row, cost in costs.items()}
     if costs:
         message = f"{quoted(label.text)} does not say that it is an order's cost for a time late."
         remedy = 'Head it "Late cost per day", "per hour" or "per minute".'

@@ -19,7 +19,7 @@ from xl_ipmps.inputs.tables.moments import dated
 from xl_ipmps.inputs.tables.names import Names, name_column, names_in
 from xl_ipmps.inputs.tables.times import minutes
 from xl_ipmps.inputs.values import dates
-from xl_ipmps.inputs.values.durations import WorkingTime
+from xl_ipmps.inputs.values.durations import ON_THE_CLOCK
 from xl_ipmps.inputs.values.text import name_key, quoted
 from xl_ipmps.plant.calendar import DAY, Moment, Period
 from xl_ipmps.plant.problem import Problem, Resource
@@ -91,7 +91,7 @@ def _spans(
 ) -> dict[int, tuple[Moment, Moment]]:
     days = dated(table, v.DATE, conventions)
     begins, ends = (_edges(table, field, conventions) for field in (v.BEGIN, v.END))
-    on_the_clock = replace(conventions, working=WorkingTime(DAY, 7 * DAY))
+    on_the_clock = replace(conventions, working=ON_THE_CLOCK)
     lengths = {} if table.column(v.END) else minutes(table, v.DURATION, on_the_clock)
     found = {}
     for row in table.rows:

@@ -25,8 +25,6 @@ from xl_ipmps.inputs.values.units import Unit
 from xl_ipmps.plant.problem import Product
 from xl_ipmps.plant.route import Route as NamedRoute
 
-_NO_LIMIT = frozenset({"unlimited", "no limit", "inf", "infinite", "infinity", "∞", "any"})
-
 
 @dataclass
 class Products:
@@ -139,7 +137,7 @@ def _yes_or_no(value: Value) -> bool:
 
 
 def _demand(value: Value, mark: str | None, unit: Unit) -> float:
-    if name_key(value) in _NO_LIMIT:
+    if name_key(value) in amounts.NO_LIMIT:
         return math.inf
     remedy = "Enter a whole number: 0 for none, or leave it empty for no limit."
     found = within_reason(amounts.number(value, mark, remedy) * unit.scale)

@@ -18,7 +18,6 @@ from xl_ipmps.inputs.tables.conventions import Conventions
 from xl_ipmps.inputs.tables.moments import dated
 from xl_ipmps.inputs.tables.orders import Orders
 from xl_ipmps.inputs.tables.plant import Plant
-from xl_ipmps.inputs.tables.sides import same_header
 from xl_ipmps.inputs.tables.statuses import State, states
 from xl_ipmps.inputs.tables.steps_named import NamedStep, StepFinder, place_of
 from xl_ipmps.inputs.values.numbers import is_numeric
@@ -37,7 +36,7 @@ def with_progress(
     """`problem` with its progress and pins. A row of Progress overrules an ERP list's."""
     finder, routing, orders = StepFinder(problem, conventions), tables.routing, plant.orders
     rows: list[StepProgress] = []
-    is_flat = bool(orders and routing and same_header(orders.table, routing))
+    is_flat = bool(orders and routing and orders.table.shares_header(routing))
     if orders and not is_flat:
         rows += _of_orders(problem, orders, conventions)
     if orders and routing and (is_flat or plant.own_routes):

@@ -18,7 +18,6 @@ from xl_ipmps.inputs.values.numbers import rounded, within_reason, written
 from xl_ipmps.inputs.values.text import Unreadable, as_text, header_key, is_dash, name_key, quoted
 from xl_ipmps.inputs.values.units import MEASURES, unit_of
 
-NO_LIMIT = frozenset({"unlimited", "no limit", "inf", "infinite", "∞"})
 _OTHER_UNITS = {
     "m": ("length", 1.0, "metre metres meter meters"),
     "cm": ("length", 0.01, ""),
@@ -67,7 +66,7 @@ def unit_in_name(name: str) -> str:
 
 def quantity(value: Value, mark: str | None) -> Quantity:
     """The number in a cell, and the unit that follows it there."""
-    if name_key(value) in NO_LIMIT:
+    if name_key(value) in amounts.NO_LIMIT:
         return Quantity(math.inf)
     found = written(value) if isinstance(value, str) else None
     if found and found.suffix and (unit := measure(found.suffix)):

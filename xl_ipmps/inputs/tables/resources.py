@@ -14,7 +14,6 @@ from xl_ipmps.inputs.limits import MOST_MACHINES
 from xl_ipmps.inputs.tables import amounts
 from xl_ipmps.inputs.tables.conventions import Conventions
 from xl_ipmps.inputs.tables.names import Names
-from xl_ipmps.inputs.tables.quantities import NO_LIMIT
 from xl_ipmps.inputs.tables.resource_kinds import Stocks, read_stocks, without
 from xl_ipmps.inputs.tables.shifts import with_own_hours
 from xl_ipmps.inputs.tables.times import TimeColumn, minutes
@@ -102,7 +101,7 @@ def _or(number: float, instead: float) -> float:
 def _capacities(table: Table, conventions: Conventions) -> dict[int, float]:
     def read(column: Column) -> dict[int, float]:
         values = table.values(column)
-        free = {row for row, x in values.items() if name_key(x) in NO_LIMIT}
+        free = {row for row, x in values.items() if name_key(x) in amounts.NO_LIMIT}
         limited = {row: x for row, x in values.items() if row not in free}
         found = TimeColumn(table, column, v.CAPACITY, conventions).read(limited)
         return found | dict.fromkeys(free, math.inf)

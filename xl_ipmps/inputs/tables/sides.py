@@ -51,7 +51,7 @@ class Side:
         everything = Names("", "", map(as_text, values.values()))
         routed = {name_key(name) for name in map(everything.find, set(mentioned)) if name}
         rows = {row for row, value in values.items() if name_key(value) in routed}
-        is_flat = bool(routing and not routing.is_matrix and same_header(routing, self.table))
+        is_flat = bool(routing and not routing.is_matrix and routing.shares_header(self.table))
         if is_flat and routing:
             for field in [
                 f for f in self.table.matches if f in routing.matches and f.holds != "name"
@@ -104,7 +104,7 @@ def matrix_reader(
 ) -> MatrixRouting | None:
     if not tables.matrix or not tables.routing:
         return None
-    shares = any(same_header(tables.routing, s.table) for s in (goods, machines) if s.table)
+    shares = any(tables.routing.shares_header(s.table) for s in (goods, machines) if s.table)
     matrix = MatrixRouting(tables.routing, labels, tables.matrix.products_down, shares)
     for side in (goods, machines):
         if (table := side.table) is not None:
@@ -118,20 +118,10 @@ def matrix_reader(
     return matrix
 
 
-def same_header(one: Table, other: Table) -> bool:
-    a, b = one.header, other.header
-    is_level = (a.page.grid.name, a.page.turned, a.bottom) == (
-        b.page.grid.name,
-        b.page.turned,
-        b.bottom,
-    )
-    return is_level and (a.span[0] in b.span or b.span[0] in a.span) and a.page.grid is b.page.grid
-
-
 def route_names(goods: Side, products: Mapping[int, str]) -> Mapping[int, str]:
-    """What the routing calls each product: its name, or that of a route that several may share."""
-    if not goods.is_by_route or not goods.table or not goods.column:
-        return products
+    """The route that each product refers to, which several may share."""
+    assert goods.table
+    assert goods.column
     goods.table.use(v.ROUTE, goods.column)
     spelling: dict[str, str] = {}
     values = goods.table.values(goods.column).items()

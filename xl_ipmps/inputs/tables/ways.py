@@ -17,11 +17,10 @@ from xl_ipmps.inputs.tables.names import Names, names_in
 from xl_ipmps.inputs.tables.resources import Resources
 from xl_ipmps.inputs.tables.run_times import run_times
 from xl_ipmps.inputs.tables.times import minutes
-from xl_ipmps.inputs.values.durations import WorkingTime
+from xl_ipmps.inputs.values.durations import ON_THE_CLOCK
 from xl_ipmps.inputs.values.numbers import plain_number, rounded
 from xl_ipmps.inputs.values.text import as_text, is_dash, quoted
 from xl_ipmps.inputs.values.units import Unit
-from xl_ipmps.plant.calendar import DAY
 from xl_ipmps.plant.problem import Alternative
 
 
@@ -184,7 +183,7 @@ def _move_times(table: Table, conventions: Conventions) -> dict[int, float]:
     """They run on the clock, so a day has 24 hours."""
     if _is_set_aside(table, v.MOVE_TIME):
         return {}
-    return minutes(table, v.MOVE_TIME, replace(conventions, working=WorkingTime(DAY, 7 * DAY)))
+    return minutes(table, v.MOVE_TIME, replace(conventions, working=ON_THE_CLOCK))
 
 
 def _is_set_aside(table: Table, field: Field) -> bool:

@@ -42,6 +42,9 @@ class WorkingTime:
         return minutes
 
 
+ON_THE_CLOCK = WorkingTime(24 * 60, 7 * 24 * 60)
+
+
 def clock_minutes(value: Value, *, minutes_first: bool = False) -> float | None:
     """The minutes in a value that needs no unit, such as 0:15 or "1h 30m"; None for any other.
 
