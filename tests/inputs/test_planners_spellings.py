@@ -22,6 +22,7 @@ from tests.support.grids import (
 )
 
 NEW = settings(["Format", 2])
+DATED = settings(["Start date", "2027-03-15"])
 ORDERS = [["Order", "Product", "Quantity"], ["A", "Frame", 10], ["B", "Shelf", 5]]
 TWO_SAWS = with_column(RESOURCES, "Count", 2)
 ALONE = {"Products": None, "Resources": None}
@@ -181,3 +182,28 @@ def test_an_order_may_be_overdue_at_the_start():
     problem = read(Orders=with_column(ORDERS, "Due", -60, "-2 h"), Settings=NEW).problem
     assert [order.due for order in problem.orders] == [-60, -120]
     assert xl_ipmps.solve(problem, time_limit=0.2).lateness >= 180 + 10 * 24
+
+
+def test_a_step_of_no_time_needs_no_resource():
+    problem = read(Routing=with_cell(with_cell(ROUTING, "C3", None), "D3", 0)).problem
+    assert times(problem) == [15, 0, 3, 12, 30]
+
+
+def test_a_machine_beside_its_work_centre_is_the_only_one_closed():
+    downtime = [["Work center", "Machine", "From", "To"], ["Saw", "Saw 2", 0, 60]]
+    assert [p.unit for p in read(Resources=TWO_SAWS, Downtime=downtime).problem.downtime] == [2]
+
+
+def test_a_date_with_its_time_and_a_duration_are_a_period():
+    downtime = [["Resource", "Date", "Hours"], ["Saw", "2027-03-16 08:00", 2]]
+    (period,) = read(Downtime=downtime, Settings=DATED).problem.downtime
+    assert (str(period.begin), str(period.end)) == ("2027-03-16 08:00:00", "2027-03-16 10:00:00")
+
+
+def test_resources_with_shifts_need_no_capacity():
+    resources = with_column(RESOURCES, "Shifts", "06:00-14:00", at=1)
+    assert read(Resources=resources, Settings=DATED).problem.resources[0].shifts == ((360, 840),)
+
+
+def test_an_empty_order_book_is_one_error():
+    assert "The Orders table has no rows" in error(Products=None, Orders=ORDERS[:1])

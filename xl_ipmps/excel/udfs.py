@@ -98,9 +98,7 @@ def _about_a_plant(function: Callable[..., object]) -> Callable[..., Answer]:
             return function(ranges, *map(given.get, names))
         # Old workbooks' wrappers insist on the places of the other two ranges, left empty.
         given = {name: a for name, a in given.items() if name not in IN_ORDER[1:3] or a != ""}
-        places = (
-            names if given.keys() & set(names) and not given.keys() & set(IN_ORDER[1:3]) else []
-        )
+        is_placed = given.keys() & set(names) and not given.keys() & set(IN_ORDER[1:3])
         places = names if is_placed else in_full[1 : 1 + len(names)]
         if given.keys() - {"products", *places}:
             refuse("A plant takes the place of all ranges.", "Give them to IPMPS_PLANT instead.")

@@ -34,7 +34,11 @@ class OrderBook:
 def find_order_book(survey: Survey, headers: Headers, log: Log, *, has_horizon: bool) -> OrderBook:
     """Input that the first release refused is no older input, whatever its Format."""
     products, routing = headers[v.PRODUCTS], headers[v.ROUTING]
-    header = _own_table(survey) or _in_routing(survey, headers) or _in_products(survey, products)
+    header = (
+        _own_table(survey, products)
+        or _in_routing(survey, headers)
+        or _in_products(survey, products)
+    )
     if log.is_older and (header or has_horizon):
         log.is_older = _was_readable(survey, headers)
     relaxed = frozenset([v.RESOURCES] * (has_horizon or _has_no_limits(survey, headers, log)))
@@ -98,18 +102,23 @@ def order_columns(header: Header) -> list[Column]:
 
 def _has_no_limits(survey: Survey, headers: Headers, log: Log) -> bool:
     """Whether Resources has no Capacity column, nor one that may be meant for it."""
-    header = None if log.is_older else header_of_names(survey, v.RESOURCES, headers, None)
+    header = header_of_names(survey, v.RESOURCES, headers, None)
     if header is None or v.CAPACITY in header.matches(v.RESOURCES):
         return False
-    return all(column.label.fields(v.RESOURCES) for column in header.columns)
+    if not all(column.label.fields(v.RESOURCES) for column in header.columns):
+        return False
+    if _cells(survey, header, v.RESOURCES, v.SHIFTS):  # which the first release refused alone
+        log.is_older = False
+    return not log.is_older
 
 
-def _own_table(survey: Survey) -> Header | None:
+def _own_table(survey: Survey, products: Header | None) -> Header | None:
     """One that is called Orders or, failing that, has an Order, a Product and a Quantity."""
     named = survey.best(v.ORDERS)
     if named and survey.naming(named, v.ORDERS):
         is_meant = v.ORDERS in named.kinds or named.resembles(v.ORDERS) or named.given
-        if is_meant and _cells(survey, named, v.ORDERS, v.PRODUCT, v.ORDER):
+        is_needed = products is not None and products.overlaps(named)  # even if it is empty
+        if is_meant and (is_needed or _cells(survey, named, v.ORDERS, v.PRODUCT, v.ORDER)):
             return named
     for header in (h for page in survey.pages_for(v.ORDERS) for h in survey.headers(page)):
         is_other = header.evident_kinds or survey.is_named_otherwise(header, v.ORDERS)

@@ -309,7 +309,7 @@ DATE = Field(
     "Date",
     "time",
     "due, due date, delivery date, receipt date, expected date, expected receipt date, arrival, "
-    "arrival date, expected arrival, eta, scheduled date, available from",
+    "arrives, arrival date, expected arrival, eta, scheduled date, available from",
     "day, when, time",
 )
 MATERIAL = Field(

@@ -16,7 +16,7 @@ from xl_ipmps.inputs.tables.route import Owner, Route
 from xl_ipmps.inputs.tables.route_names import with_routes
 from xl_ipmps.inputs.tables.routing import read_routing
 from xl_ipmps.inputs.tables.routing_rows import step_owners
-from xl_ipmps.inputs.tables.run_times import waits
+from xl_ipmps.inputs.tables.run_times import needs_no_resource
 from xl_ipmps.inputs.tables.sides import Side, tie
 from xl_ipmps.inputs.tables.ways import Ways
 from xl_ipmps.inputs.values.text import Unreadable, as_text, is_dash, name_key
@@ -95,7 +95,8 @@ class LongRouting:
             return {}
         stocks = resources.stocks if resources else Stocks()
         every = resources.and_materials(names) if resources else names
-        unheld = {row for row in waits(table) if is_dash(table.value(row, resource) or "")}
+        empty = {row for row in self.steps if _is_empty(table.value(row, resource))}
+        unheld = needs_no_resource(table, empty)
         used = {
             row: name
             for row in self.steps
@@ -118,6 +119,10 @@ class LongRouting:
                 taken = name, stocks.taken(table, row, column, name, conventions, "")
                 routes[owner] = taking(route, [*(route.takes if route else ()), taken])
         return routes
+
+
+def _is_empty(value: Value | None) -> bool:
+    return value is None or is_dash(value)
 
 
 def _used_resources(table: Table, column: Column) -> set[str]:

@@ -70,6 +70,12 @@ def _machines(
     cells = table.values(column)
     found: dict[int, list[tuple[str, int | None]]] = {}
     table.require(v.RESOURCE, cells, "Enter a resource, or All.")
+    for other in (c for c in table.candidates(v.RESOURCE) if c is not column):
+        for row, cell in table.values(other).items():  # "Saw 2" beside the work centre "Saw"
+            of, number = names.split_number(cell)
+            if number and row in cells and names.find(of) == names.find(cells[row]):
+                units[row] = number
+                table.use(v.MACHINE, other)
     for row, cell in cells.items():
         for value, unit in map(names.split_number, names_in(cell, names) or [cell]):
             field = v.MACHINE if unit is None and row in units else v.RESOURCE
@@ -100,7 +106,7 @@ def _spans(
             begin = end = day
         elif isinstance(day, datetime) and isinstance(begin, timedelta):
             begin += datetime.combine(day, time())
-        elif begin is None and end is not None:
+        elif begin is None and (end is not None or _has_clock_time(day)):
             begin = day
         if isinstance(end, timedelta) and isinstance(begin, datetime):
             end += datetime.combine(begin, time())
@@ -122,6 +128,10 @@ def _spans(
             field = v.DURATION if row in lengths else v.END
             table.fault(row, field, why, "Make it end after From.")
     return found
+
+
+def _has_clock_time(day: Moment | None) -> bool:
+    return isinstance(day, datetime) and day.time() != time()
 
 
 def _after(begin: Moment, length: float) -> Moment:

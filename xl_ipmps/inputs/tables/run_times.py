@@ -55,13 +55,21 @@ def waits(table: Table) -> set[int]:
     """The rows that have a Move time, and no other time."""
     if table.log.is_older and not any(c.label.is_chosen for c in table.candidates(v.MOVE_TIME)):
         return set()
+    moving = _rows_with(table, v.MOVE_TIME)
+    return moving and moving - _rows_with(table, *v.ROUTING.needs[-1], v.SETUP)
 
-    def rows_with(*fields: v.Field) -> set[int]:
-        cells = (table.values(c).items() for f in fields for c in table.matches.get(f, []))
-        return {row for some in cells for row, x in some if not _is_nothing(x)}
 
-    moving = rows_with(v.MOVE_TIME)
-    return moving and moving - rows_with(*v.ROUTING.needs[-1], v.SETUP)
+def needs_no_resource(table: Table, rows: set[int]) -> set[int]:
+    """Those of `rows` that are waits, or whose time is given as 0."""
+    if not rows:
+        return rows
+    timed = {row for c in table.matches.get(v.TIME, []) for row in table.values(c)}
+    return rows & (waits(table) | (timed - _rows_with(table, *v.ROUTING.needs[-1], v.SETUP)))
+
+
+def _rows_with(table: Table, *fields: v.Field) -> set[int]:
+    cells = (table.values(c).items() for f in fields for c in table.matches.get(f, []))
+    return {row for some in cells for row, x in some if not _is_nothing(x)}
 
 
 def _is_nothing(value: Value) -> bool:
