@@ -207,3 +207,24 @@ def test_resources_with_shifts_need_no_capacity():
 
 def test_an_empty_order_book_is_one_error():
     assert "The Orders table has no rows" in error(Products=None, Orders=ORDERS[:1])
+
+
+def test_steps_by_name_with_crews_as_rows_are_told_the_cause():
+    routing = [
+        ["Product", "Operation", "Resource", "Time per unit", "After"],
+        ["Frame", "wind", "Saw", 5, None],
+        ["Frame", "wind", "Drill", 5, None],
+        ["Frame", "cure", "/", 60, "wind"],
+        ["Shelf", "cut", "Saw", 1, None],
+    ]
+    found = said(errors(Routing=routing))
+    assert all(x in found for x in ("Also needs", "under Move time", "several rows have that name"))
+
+
+def test_after_may_have_a_wide_comma():
+    routing = with_column(ROUTING, "After", None, "-", "10\uff0c20")
+    assert read(Routing=routing).problem.products[0].steps[2].after == (10, 20)
+
+
+def test_a_slip_in_a_matrix_that_stands_alone_names_its_cell():
+    assert error(Routing=with_cell(MATRIX, "B2", "ca. 15"), **ALONE).startswith("Routing!B2")

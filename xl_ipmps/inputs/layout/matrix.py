@@ -66,7 +66,8 @@ def bare_matrix(page: Page, labels: Labels) -> Matrix | None:
         return None
     side, *others = (Column(c, labels(block.heading(c) or "")) for c in block.columns)
     names = [name_key(x) for x in block.values(side.at)]
-    are_times = (is_numeric(x) or is_dash(x) for c in others for x in block.values(c.at))
+    cells = [block.values(column.at) for column in others]
+    are_times = (sum(is_numeric(x) or is_dash(x) for x in c) * 2 >= len(c) for c in cells)
     if not others or len(set(names)) < len(names) or not all(are_times):
         return None
     for column in others:

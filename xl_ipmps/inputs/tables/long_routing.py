@@ -95,7 +95,8 @@ class LongRouting:
             return {}
         stocks = resources.stocks if resources else Stocks()
         every = resources.and_materials(names) if resources else names
-        empty = {row for row in self.steps if _is_empty(table.value(row, resource))}
+        cells = ((row, table.value(row, resource)) for row in self.steps)
+        empty = {row for row, value in cells if _is_empty(value, every)}
         unheld = needs_no_resource(table, empty)
         used = {
             row: name
@@ -121,8 +122,8 @@ class LongRouting:
         return routes
 
 
-def _is_empty(value: Value | None) -> bool:
-    return value is None or is_dash(value)
+def _is_empty(value: Value | None, names: Names) -> bool:
+    return value is None or (is_dash(value) and not names.find(value))
 
 
 def _used_resources(table: Table, column: Column) -> set[str]:
@@ -135,9 +136,9 @@ def _used_resources(table: Table, column: Column) -> set[str]:
 
 def _name(table: Table, row: int, column: Column, names: Names) -> str | None:
     value, title = table.value(row, column), table.used[column].title
-    if value is None:
+    if value is None or _is_empty(value, names):
         remedy = f"Enter {'an' if names.what == 'order' else 'a'} {names.what}."
         fault = Unreadable("", remedy + _A_WAIT * (names.what == "resource"))
-        table.log.unreadable(table.cell(row, column), title, None, fault)
+        table.log.unreadable(table.cell(row, column), title, value, fault)
         return None
     return names.find(value) or names.require(value, table.cell(row, column), table.log, title)

@@ -78,7 +78,7 @@ class Precedence:
         if not isinstance(value, str | float | int) or isinstance(value, bool):
             raise Unreadable("which Excel has taken for something other than steps", _AS_TEXT)
         found: set[int] = set()
-        for part in re.split(r"[,;|&+]|\band\b", text):
+        for part in re.split(r"[,;|&+\uff0c\uff1b\u3001]|\band\b", text):
             found.update(self._part(part.strip(), steps, text))
         return tuple(sorted(found))
 
@@ -89,7 +89,8 @@ class Precedence:
             key = name_key(part)
             numbers = [n for n, rows in steps.items() if self.names.get(rows[0]) == key]
             if len(numbers) != 1:
-                raise Unreadable("", "Enter step numbers, such as 20, 40, or a dash.") from None
+                why = "but several rows have that name" * bool(numbers)
+                raise Unreadable(why, "Enter step numbers, such as 20, 40, or a dash.") from None
         for number in numbers:
             if number not in steps:
                 was_number = re.fullmatch(r"\d+,\d|\d{4,}", text)

@@ -16,6 +16,10 @@ from xl_ipmps.inputs.values.text import Unreadable, as_text, name_key, nearest, 
 
 _STEP = re.compile(r"'?(?:(?:op|operation|step|seq)\W{0,2})?(\d{1,9})(?:[.,]0{1,2}|\.)?", re.I)
 _REMEDY = "Enter a whole number, such as 10."
+_TWICE = (
+    "Number the steps: one number for alternatives, two if both are done. A crew or a tool that "
+    "the step holds as well goes in a column Also needs, and not in a row of its own."
+)
 UNREAD = -1
 
 
@@ -84,8 +88,7 @@ def _tell_of_row_order(table: Table, owners: Mapping[int, Owner], worded: list[C
         first: dict[tuple[Owner, str], int] = {}
         for row, value in table.values(column).items():
             if row in owners and first.setdefault((owners[row], name_key(value)), row) != row:
-                remedy = "Number the steps: one number for alternatives, two if both are done."
-                table.fault(row, v.STEP, "which this product has twice", remedy)
+                table.fault(row, v.STEP, "which this product has twice", _TWICE)
     if len(set(owners.values())) < len(owners):
         table.log.warn(
             table.header.corner,
