@@ -15,9 +15,10 @@ from xl_ipmps.plant.plan import Plan
 from xl_ipmps.plant.problem import Problem
 from xl_ipmps.scheduling.features import features_of
 from xl_ipmps.studies.cache import Cache
+from xl_ipmps.studies.candidates import candidates
 from xl_ipmps.studies.carry import carried
 from xl_ipmps.studies.effort import Effort, is_small
-from xl_ipmps.studies.extras import candidates, valued
+from xl_ipmps.studies.extras import valued
 from xl_ipmps.studies.options import Options
 from xl_ipmps.studies.prices import cuts, plans_with_more, wanting
 from xl_ipmps.studies.probes import BASE, Probe, curves, levels

@@ -84,9 +84,7 @@ class Sensitivity:
             proved = self.extras and all(extra.proved for extra in self.extras)
             parts = ["no extra shift, machine, crew or material "]
             parts[0] += "that was tried gains anything" if proved else "was found to gain anything"
-        opening = (
-            "Of all that was tried" if self.horizon else f"Against the plan's {standing(self.base)}"
-        )
+        opening = "Beyond that" if self.horizon else f"Against the plan's {standing(self.base)}"
         return f"{opening}, {'; '.join(parts)}."
 
     @property
