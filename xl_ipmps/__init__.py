@@ -20,6 +20,7 @@ if TYPE_CHECKING:
         solve_workbook,
         write_workbook,
     )
+    from xl_ipmps.api.studies import compare, risk, scenarios, sensitivity
     from xl_ipmps.books.book import SaveError
     from xl_ipmps.modelling.model import Model
     from xl_ipmps.plant.calendar import Calendar, Period
@@ -31,10 +32,6 @@ if TYPE_CHECKING:
     from xl_ipmps.plant.route import Alternative, Route, Step
     from xl_ipmps.plant.scenario import Change, Scenario
     from xl_ipmps.plant.supplies import Component, Material, Receipt
-    from xl_ipmps.studies.compare import compare
-    from xl_ipmps.studies.risk import risk
-    from xl_ipmps.studies.scenarios import scenarios
-    from xl_ipmps.studies.sensitivity import sensitivity
     from xl_ipmps.views import plot_gantt
 
 __all__ = [
@@ -92,6 +89,7 @@ _NAMES = {
         "solve_workbook",
         "write_workbook",
     ),
+    "api.studies": ("compare", "risk", "scenarios", "sensitivity"),
     "books.book": ("SaveError",),
     "modelling.model": ("Model",),
     "plant.calendar": ("Calendar", "Period"),
@@ -103,10 +101,6 @@ _NAMES = {
     "plant.route": ("Alternative", "Route", "Step"),
     "plant.scenario": ("Change", "Scenario"),
     "plant.supplies": ("Component", "Material", "Receipt"),
-    "studies.compare": ("compare",),
-    "studies.risk": ("risk",),
-    "studies.scenarios": ("scenarios",),
-    "studies.sensitivity": ("sensitivity",),
     "views": ("plot_gantt",),
 }
 _HOMES = {name: module for module, names in _NAMES.items() for name in names}

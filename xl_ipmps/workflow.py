@@ -1,6 +1,6 @@
-"""The one road: books -> inputs -> solvers -> checker -> report -> books.
+"""From a workbook to its results: books -> inputs -> solvers -> checker -> report -> books.
 
-The command line, the buttons, the Python functions and the studies all take it.
+The command line, the buttons and the Python functions all go through here.
 """
 
 from __future__ import annotations
@@ -8,7 +8,9 @@ from __future__ import annotations
 import os
 import sys
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
@@ -20,7 +22,7 @@ from xl_ipmps.inputs.log import Log
 from xl_ipmps.inputs.older import with_a_plan
 from xl_ipmps.inputs.reader import read_grids
 from xl_ipmps.inputs.reading import Reading
-from xl_ipmps.plant.errors import Finding, InputError
+from xl_ipmps.plant.errors import Finding, InputError, NoPlanError
 from xl_ipmps.plant.last_plan import LastPlan
 from xl_ipmps.plant.plan import Operation, Plan
 from xl_ipmps.replanning import standing as replanning
@@ -32,6 +34,8 @@ if TYPE_CHECKING:
 
     from xl_ipmps.replanning.promise import Promise
     from xl_ipmps.report.sheet import Sheet
+    from xl_ipmps.studies.catalogue import Result
+    from xl_ipmps.studies.compare_result import Comparison, ComparisonTable
 
 Source: TypeAlias = "str | os.PathLike[str] | xlwings.Book"
 T = TypeVar("T")
@@ -42,12 +46,14 @@ class Loaded:
     """A book that has been read. Its plant has the progress and the pins of its `standing`.
 
     Where the new parts of an older workbook leave no plan, solving reads it again without them.
+    `dropped` then has the warnings that this added.
     """
 
     book: Book
     grids: Sequence[Grid]
     reading: Reading
     standing: replanning.Standing
+    dropped: tuple[Finding, ...] = ()
 
     @property
     def start(self) -> tuple[Operation, ...] | None:
@@ -140,20 +146,59 @@ def solve(loaded: Loaded, **options: Any) -> Plan:
     A work limit promises the same plan on every run, so it starts from nothing, and the last plan
     stays only if it earns more. With Now set, the last plan is part of the input.
     """
-    return with_fallbacks(loaded, lambda each: _solve(each, options))
+    return _with_fallbacks(loaded, lambda each: _solve(each, options))
 
 
-def with_fallbacks(loaded: Loaded, work: Callable[[Loaded], T]) -> T:
-    """`work` on the book or, if its new parts leave no plan, on an older book without them.
+def study(loaded: Loaded, name: str, **options: Any) -> Result:
+    """One of the studies, starting from the book's last plan unless there is a work limit."""
+    from xl_ipmps.studies.catalogue import run_study
 
-    `loaded` then has the reading that was used, whose warnings say what is left out.
-    """
+    def run(each: Loaded) -> Result:
+        start = each.start if options.get("work_limit") is None else None
+        return run_study(name, each.reading.problem, start=start, **options)
+
+    return _with_fallbacks(loaded, run)
+
+
+def compare_plants(
+    readings: Mapping[str, Reading], **options: Any
+) -> tuple[ComparisonTable, list[str]]:
+    """A row for each plant, and what the older ones among them had to go without."""
+    from xl_ipmps.studies.compare import compare
+
+    table = compare({name: each.problem for name, each in readings.items()}, **options)
+    plants, warnings = dict(table.plants), []
+
+    def again(name: str, error: Exception, reading: Reading) -> Comparison:
+        if reading is readings[name]:
+            raise error
+        return compare(reading.problem, **options)
+
+    for name, error in table.plants.items():
+        if isinstance(error, InputError | NoPlanError) and not table.stopped:
+            with suppress(InputError, NoPlanError):  # its row keeps the first reason
+                attempt = partial(again, name, error)
+                plants[name], dropped = or_without_new_parts(readings[name], attempt)
+                warnings += [f"{name}: {each}" for each in dropped]
+    return replace(table, plants=plants), warnings
+
+
+def or_without_new_parts(first: Reading, work: Callable[[Reading], T]) -> tuple[T, list[Finding]]:
+    """What `work` gives, and a warning for each part of older input that it had to go without."""
+    used, result = with_a_plan(first, lambda reading: (reading, work(reading)))
+    return result, [warning for warning in used.left_out if warning not in first.left_out]
+
+
+def _with_fallbacks(loaded: Loaded, work: Callable[[Loaded], T]) -> T:
+    """`work` on the book, which is left with the reading that was used."""
 
     def attempt(reading: Reading) -> T:
         tried = loaded
         if reading is not loaded.reading:
             tried = _standing_at(loaded.book, loaded.grids, reading, loaded.standing.last, ())
         result = work(tried)
+        told = loaded.reading.warnings
+        loaded.dropped = tuple(each for each in tried.reading.warnings if each not in told)
         loaded.reading, loaded.standing = tried.reading, tried.standing
         return result
 

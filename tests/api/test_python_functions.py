@@ -1,5 +1,7 @@
 """The names that scripts rely on."""
 
+import pickle
+
 import openpyxl
 import pandas as pd
 import pytest
@@ -16,11 +18,16 @@ def workbook(tmp_path):
 
 
 def test_the_public_names_are_these_and_no_others():
-    functions = {"promise", "pyomo_model", "read", "from_frames", "solve", "solve_workbook"}
-    studies = {"compare", "sensitivity", "scenarios", "risk"}
-    classes = {"Problem", "Plan", "IpmpsError", "InputError", "NoPlanError", "SaveError"}
-    assert set(xl_ipmps.__all__) == functions | studies | classes
-    assert [getattr(xl_ipmps, name).__name__ for name in xl_ipmps.__all__] == xl_ipmps.__all__
+    first_release = """read from_frames solve solve_workbook compare sensitivity scenarios risk
+        Problem Plan IpmpsError InputError NoPlanError SaveError"""
+    since = """check plot_gantt promise pyomo_model write_workbook Model CheckError Alternative
+        Calendar Change Changeover Component Delivery Material Operation Order Period Pin Product
+        Receipt Resource Route Scenario Settings Step StepProgress"""
+    names = [*first_release.split(), *since.split()]
+    assert set(xl_ipmps.__all__) == {*names, "FORBIDDEN"}
+    found = [getattr(xl_ipmps, name) for name in names]
+    assert [each.__name__ for each in found] == names
+    assert pickle.loads(pickle.dumps(found)) == found  # as a process pool sends them
     assert not hasattr(xl_ipmps, "Decisions")
 
 

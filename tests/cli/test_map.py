@@ -1,6 +1,7 @@
 """`xl-ipmps map` and `--columns`."""
 
 import csv
+import shlex
 
 import openpyxl
 import pytest
@@ -37,6 +38,13 @@ def test_a_csv_file_holds_no_formula_and_reads_back(tmp_path):
     text = out.read_text("utf-8-sig")
     out.write_text(text.replace(",'=VK,15,,", ",'=VK,15,Price,"))
     assert profit(folder, "--columns", out) == 300
+
+
+def test_the_next_command_can_be_pasted_whatever_the_names(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    csv_plant(tmp_path / "week 1")
+    command = run("map", "week 1", "--out", "our erp.csv").out.partition("run: xl-ipmps ")[2]
+    assert shlex.split(command) == ["solve", "week 1", "--columns", "our erp.csv"]
 
 
 def test_other_files_are_neither_written_over_nor_taken_for_columns(tmp_path):

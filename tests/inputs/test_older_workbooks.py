@@ -6,6 +6,7 @@ import pytest
 
 import xl_ipmps
 from tests.inputs.test_orders import BOOK, ORDERS
+from tests.support.commands import csv_plant, run
 from tests.support.grids import (
     PLANT,
     PRODUCTS,
@@ -20,7 +21,6 @@ from tests.support.grids import (
     with_column,
 )
 from xl_ipmps import workflow
-from xl_ipmps.studies.catalogue import run_study
 
 FORMAT_2 = ["Format", 2]
 DOWNTIME = [["Resource", "From", "To"], ["Saw", 0, 60]]
@@ -158,10 +158,21 @@ def test_a_workbook_among_csv_files_is_not_passed_over_in_silence(no_plan):
     assert not warnings()
 
 
-def test_a_study_goes_without_what_leaves_no_plan(no_plan):
-    loaded = workflow.load(workflow.open_book(no_plan))
-    workflow.with_fallbacks(
-        loaded, lambda each: run_study("compare", each.reading.problem, time_limit=0.2)
-    )
-    assert loaded.reading.problem.until is None
-    assert "no plan with it" in said(loaded.reading.left_out)
+@pytest.mark.parametrize("name", ["compare", "sensitivity", "scenarios", "risk"])
+def test_a_study_goes_without_what_leaves_no_plan(no_plan, name):
+    (no_plan / "scenarios.csv").write_text("Scenario,Change,Of,Value\nDear,price,Frame,10%\n")
+    outcome = run(name, no_plan, "--no-write", "--time-limit", 0.2)
+    assert (outcome.code, "no plan with it" in outcome.err) == (0, True)
+    with pytest.warns(UserWarning) as told:
+        assert getattr(xl_ipmps, name)(xl_ipmps.read(no_plan), time_limit=0.2).rows()[1:]
+    assert "The setting Horizon was left out" in str(told[-1].message)
+
+
+def test_so_does_one_plant_among_several(no_plan, tmp_path_factory):
+    easy = csv_plant(tmp_path_factory.mktemp("other") / "easy")
+    outcome = run("compare", easy, no_plan, "--no-write", "--json", "-", "--work-limit", 20)
+    assert outcome.json["plants"][no_plan.name]["integrated"]["quantities"]["Frame"] >= 10
+    assert "no plan with it" in outcome.err
+    with pytest.warns(UserWarning) as told:
+        assert xl_ipmps.compare({"Old": xl_ipmps.read(no_plan)}, work_limit=20).compared
+    assert str(told[-1].message).startswith("Old: ")

@@ -12,8 +12,8 @@ from xl_ipmps.cli.terminal import say
 def add_commands(commands: Any) -> None:
     """Add the command to argparse's subparsers."""
     about = "list every fault in the input and show how it was understood; change nothing"
-    parser = commands.add_parser("check", help=about, description=about.capitalize() + ".")
-    parser.add_argument("input", metavar="INPUT", type=flags.path, help=flags.INPUT_HELP)
+    parser = flags.add_command(commands, "check", about)
+    flags.add_input(parser)
     flags.add_columns_flag(parser)
     parser.set_defaults(run=_check)
 

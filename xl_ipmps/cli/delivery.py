@@ -12,7 +12,7 @@ from pathlib import Path
 from xl_ipmps import workflow
 from xl_ipmps.books.book import Book, Placement, SaveError
 from xl_ipmps.books.formats.detection import Format
-from xl_ipmps.cli.terminal import say, warn, write
+from xl_ipmps.cli.terminal import say, warn, warn_of, write
 from xl_ipmps.plant.errors import Finding, InputError
 
 _SPREADSHEET_SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".csv", ".tsv")
@@ -27,7 +27,7 @@ def loaded(arguments: Namespace, source: str) -> Iterator[workflow.Loaded]:
     with ExitStack() as stack:
         book = _in_excel(stack, Path(source).expanduser(), out) if arguments.excel else None
         plant = workflow.load(book or workflow.open_book(source, out), arguments.columns)
-        warn(*(f"Warning: {warning}" for warning in plant.reading.warnings))
+        warn_of(plant.reading.warnings)
         yield plant
 
 

@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
+from xl_ipmps.cli import flags
 from xl_ipmps.cli.terminal import say
 
 if TYPE_CHECKING:
@@ -19,7 +20,7 @@ _TICK = 0.2
 def add_commands(subparsers: Any) -> None:
     """Add both commands."""
     purpose = "set up Excel: the IPMPS ribbon tab, and the Python that buttons and formulas use"
-    addin = subparsers.add_parser("addin", help=purpose, description=purpose)
+    addin = flags.add_command(subparsers, "addin", purpose)
     addin.add_argument(
         "action",
         choices=("install", "remove", "status"),
@@ -33,7 +34,7 @@ def add_commands(subparsers: Any) -> None:
     addin.set_defaults(run=_addin)
 
     purpose = "check what usually breaks, and print the remedy"
-    doctor = subparsers.add_parser("doctor", help=purpose, description=purpose)
+    doctor = flags.add_command(subparsers, "doctor", purpose)
     doctor.add_argument(
         "workbooks", nargs="*", metavar="FILE", help="macro workbooks to check as well"
     )

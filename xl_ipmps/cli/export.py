@@ -7,15 +7,15 @@ from pathlib import Path
 from typing import Any
 
 from xl_ipmps.cli import flags
-from xl_ipmps.cli.terminal import say, warn
+from xl_ipmps.cli.terminal import say, warn_of
 from xl_ipmps.plant.errors import Finding, InputError
 
 
 def add_commands(commands: Any) -> None:
     """Add the command to argparse's subparsers."""
     about = "write the MILP as an LP or MPS file, with the net profit as its objective"
-    parser = commands.add_parser("export", help=about, description=f"W{about[1:]}.")
-    parser.add_argument("input", metavar="INPUT", type=flags.path, help=flags.INPUT_HELP)
+    parser = flags.add_command(commands, "export", about)
+    flags.add_input(parser)
     parser.add_argument("file", metavar="FILE", type=flags.path, help="ends in .lp or .mps")
     flags.add_columns_flag(parser)
     flags.add_formulation_flag(parser)
@@ -33,13 +33,13 @@ def _export(arguments: Namespace) -> int:
     from xl_ipmps.books import disk
     from xl_ipmps.solvers.milp import files
 
-    path = Path(arguments.file)
+    path = Path(arguments.file).expanduser()
     if (kind := path.suffix.lower()[1:]) not in ("lp", "mps"):
         raise InputError([Finding(f"{path} is no LP or MPS file.", "End its name in .lp or .mps.")])
     if reason := disk.why_not_writable(path) or (path.exists() and disk.obstacle(path)):
         raise InputError([Finding(f"{path} cannot be written: {reason}.", "Give another name.")])
     reading = workflow.load(workflow.open_book(arguments.input), arguments.columns).reading
-    warn(*(f"Warning: {warning}" for warning in reading.warnings))
+    warn_of(reading.warnings)
     model = files.pyomo_model(reading.problem, arguments.formulation, arguments.max_lateness)
     disk.save(path, files.text_of(model, kind), path.read_bytes() if path.exists() else None)
     say(f"Wrote {path}: {model.nvariables():,} variables and {model.nconstraints():,} constraints.")

@@ -1,4 +1,4 @@
-"""The flags that `solve` and the studies share."""
+"""The arguments and flags that commands share."""
 
 from __future__ import annotations
 
@@ -8,6 +8,17 @@ from collections.abc import Callable
 from typing import Any
 
 INPUT_HELP = "a workbook (.xlsx, .xlsm, .xlsb, .xls, .ods) or a folder of CSV files"
+
+
+def add_command(commands: Any, name: str, about: str) -> ArgumentParser:
+    """Add a command to argparse's subparsers. `about` is also its help's first sentence."""
+    description = f"{about[0].upper()}{about[1:]}."
+    parser: ArgumentParser = commands.add_parser(name, help=about, description=description)
+    return parser
+
+
+def add_input(parser: ArgumentParser) -> None:
+    parser.add_argument("input", metavar="INPUT", type=path, help=INPUT_HELP)
 
 
 def add_solve_flags(

@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 from argparse import Namespace
+from pathlib import Path
 from typing import Any
 
 from xl_ipmps.cli import flags
-from xl_ipmps.cli.terminal import say, warn
+from xl_ipmps.cli.terminal import command_line, say, warn
 
 
 def add_commands(commands: Any) -> None:
     """Add the command to argparse's subparsers."""
     about = "write a Columns sheet, on which you say what each table and column is"
-    parser = commands.add_parser("map", help=about, description=about[0].upper() + about[1:] + ".")
-    parser.add_argument("input", metavar="INPUT", type=flags.path, help=flags.INPUT_HELP)
+    parser = flags.add_command(commands, "map", about)
+    flags.add_input(parser)
     parser.add_argument(
         "--out",
         metavar="FILE",
@@ -30,10 +31,11 @@ def _map(arguments: Namespace) -> int:
     book = workflow.open_book(arguments.input)
     placement, verdict = workflow.write_columns(book, arguments.columns, arguments.out)
     warn(*placement.notices)
-    flag = f" --columns {arguments.out}" if arguments.out else ""
+    flag = ["--columns", placement.path] if arguments.out else []
+    solve = command_line("solve", Path(arguments.input).expanduser(), *flag)
     say(
         verdict,
         f"Saved to {placement.path}: {', '.join(placement.names.values())}.",
-        f"Correct Read as and Unit there, save, and run: xl-ipmps solve {arguments.input}{flag}",
+        f"Correct Read as and Unit there, save, and run: {solve}",
     )
     return 0

@@ -2,15 +2,12 @@
 
 from __future__ import annotations
 
-import os
-import shlex
-import subprocess
 from argparse import Namespace, RawDescriptionHelpFormatter
 from pathlib import Path
 from typing import Any
 
 from xl_ipmps.cli import flags
-from xl_ipmps.cli.terminal import say
+from xl_ipmps.cli.terminal import command_line, say
 from xl_ipmps.plant.errors import Finding, InputError
 from xl_ipmps.templates import EXAMPLES, write_template
 
@@ -45,7 +42,7 @@ def _new(arguments: Namespace) -> int:
     first = "Type in your plant, then " if arguments.example == "blank" else "Next, "
     if path.suffix.lower() == ".xlsx":
         write_template(path, arguments.example)
-        say(f"Made {path}. {first}run: xl-ipmps solve {_as_argument(path)}")
+        say(f"Made {path}. {first}run: {command_line('solve', path)}")
     else:
         from xl_ipmps.excel.addin import setup_hint
         from xl_ipmps.excel.workbooks import write_macro_workbook
@@ -53,7 +50,3 @@ def _new(arguments: Namespace) -> int:
         write_macro_workbook(path, arguments.example)
         say(f"Made {path}. {first}press Solve in Excel.", *filter(None, [setup_hint()]))
     return 0
-
-
-def _as_argument(path: Path) -> str:
-    return subprocess.list2cmdline([path]) if os.name == "nt" else shlex.quote(str(path))

@@ -11,8 +11,8 @@ from xl_ipmps.cli import flags
 def add_commands(commands: Any) -> None:
     """Add the command to argparse's subparsers."""
     about = "say when one more order can be finished, with no firm order later; change nothing"
-    parser = commands.add_parser("promise", help=about, description=about.capitalize() + ".")
-    parser.add_argument("input", metavar="INPUT", type=flags.path, help=flags.INPUT_HELP)
+    parser = flags.add_command(commands, "promise", about)
+    flags.add_input(parser)
     parser.add_argument("product", metavar="PRODUCT", help="what the customer asks for")
     parser.add_argument(
         "quantity", metavar="QUANTITY", type=flags.whole_number(1), help="how many units"

@@ -10,9 +10,9 @@ from xl_ipmps.cli import flags
 
 def add_commands(commands: Any) -> None:
     """Add the command to argparse's subparsers."""
-    about = "find the most profitable plan that can be scheduled, and write it to the workbook"
-    parser = commands.add_parser("solve", help=about, description=about.capitalize() + ".")
-    parser.add_argument("input", metavar="INPUT", type=flags.path, help=flags.INPUT_HELP)
+    about = "find the best plan that can be scheduled, and write it to the workbook"
+    parser = flags.add_command(commands, "solve", about)
+    flags.add_input(parser)
     flags.add_solve_flags(parser)
     parser.add_argument(
         "--html",
@@ -33,11 +33,10 @@ def _solve(arguments: Namespace) -> int:
     from xl_ipmps.cli import delivery
     from xl_ipmps.cli.progress import watching
     from xl_ipmps.cli.summary import plan_summary
-    from xl_ipmps.cli.terminal import warn
+    from xl_ipmps.cli.terminal import warn_of
 
     page = None if arguments.html is None else delivery.page_path(arguments)
     with delivery.loaded(arguments, arguments.input) as loaded, watching() as watch:
-        told = loaded.reading.warnings
         plan = workflow.solve(
             loaded,
             on_progress=watch.show,
@@ -46,7 +45,7 @@ def _solve(arguments: Namespace) -> int:
             **flags.solve_options(arguments),
         )
         watch.clear()
-        warn(*(f"Warning: {each}" for each in loaded.reading.warnings if each not in told))
+        warn_of(loaded.dropped)
         problem, left_out = loaded.reading.problem, len(loaded.reading.left_out)
         summary = plan_summary(problem, plan, left_out)
         try:

@@ -10,13 +10,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from xl_ipmps.cli import flags
-from xl_ipmps.cli.terminal import table, warn
+from xl_ipmps.cli.terminal import table, warn, warn_of
 from xl_ipmps.plant.errors import Finding, InputError
-from xl_ipmps.studies.catalogue import STUDIES, Result, run_study, study_sheets
+from xl_ipmps.studies.catalogue import STUDIES, Result, study_sheets
 
 if TYPE_CHECKING:
     from xl_ipmps.cli.progress import Watch
-    from xl_ipmps.plant.problem import Problem
+    from xl_ipmps.inputs.reading import Reading
 
 MOST_ROWS = 30
 _OWN_FLAGS = ("points", "confidence", "samples")
@@ -47,8 +47,7 @@ def add_commands(commands: Any) -> None:
 
 
 def _command(commands: Any, name: str, about: str) -> ArgumentParser:
-    description = f"{about[0].upper()}{about[1:]}."
-    parser: ArgumentParser = commands.add_parser(name, help=about, description=description)
+    parser = flags.add_command(commands, name, about)
     several = "; several give a table, which goes where the first one's results go"
     parser.add_argument(
         "inputs",
@@ -84,17 +83,15 @@ def _run(arguments: Namespace) -> int:
 
     others = _other_plants(arguments)
     with delivery.loaded(arguments, arguments.inputs[0]) as loaded, watching() as watch:
-        problem = loaded.reading.problem
+        result: Result
         with _options(arguments, watch) as options:
             if others:
-                from xl_ipmps.studies.compare import compare
-
-                plants = zip(_plant_names(arguments.inputs), (problem, *others), strict=True)
-                result: Result = compare(dict(plants), **options)
+                plants = zip(_plant_names(arguments.inputs), (loaded.reading, *others), strict=True)
+                result, dropped = workflow.compare_plants(dict(plants), **options)
             else:
-                # A work limit promises the same answer on every run, so it starts from nothing.
-                start = loaded.start if arguments.work_limit is None else None
-                result = run_study(arguments.study, problem, start=start or None, **options)
+                result = workflow.study(loaded, arguments.study, **options)
+                dropped = list(map(str, loaded.dropped))
+        warn_of(dropped)
         delivery.deliver(
             arguments,
             result.to_dict(),
@@ -104,7 +101,7 @@ def _run(arguments: Namespace) -> int:
     return 0
 
 
-def _other_plants(arguments: Namespace) -> list[Problem]:
+def _other_plants(arguments: Namespace) -> list[Reading]:
     """The inputs after the first, which are only read."""
     from xl_ipmps.cli import delivery
 
@@ -113,14 +110,14 @@ def _other_plants(arguments: Namespace) -> list[Problem]:
         raise InputError([Finding("The same input is given twice.", "Give each plant once.")])
     if arguments.out is not None and Path(arguments.out).expanduser().resolve() in paths[1:]:
         raise InputError([Finding("--out names one of the inputs.", "Give it a name of its own.")])
-    problems = []
+    readings = []
     for source in arguments.inputs[1:]:
         try:
             with delivery.loaded(Namespace(**vars(arguments) | {"out": None}), source) as loaded:
-                problems.append(loaded.reading.problem)
+                readings.append(loaded.reading)
         except InputError as error:
             raise InputError([Finding(f"{source} cannot be used."), *error.findings]) from None
-    return problems
+    return readings
 
 
 def _plant_names(sources: Sequence[str]) -> list[str]:

@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 import errno
+import os
+import shlex
+import subprocess
 import sys
 import unicodedata
 from collections.abc import Iterable, Sequence
@@ -20,6 +23,17 @@ def say(*lines: object) -> None:
 def warn(*lines: object) -> None:
     """Print lines on standard error."""
     _print(sys.stderr, lines)
+
+
+def warn_of(doubts: Iterable[object]) -> None:
+    """Print each as a warning."""
+    warn(*(f"Warning: {doubt}" for doubt in doubts))
+
+
+def command_line(*arguments: object) -> str:
+    """An `xl-ipmps` command that can be pasted into this system's terminal."""
+    words = ["xl-ipmps", *map(str, arguments)]
+    return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
 
 
 def write(stream: TextIO | None, text: str) -> None:

@@ -155,25 +155,15 @@ def _taken(book: Any, name: str) -> str:
 
 
 def _study(name: str, book: Any, show: Show) -> Placement:
-    from xl_ipmps.studies.catalogue import run_study, study_sheets
+    from xl_ipmps.studies.catalogue import study_sheets
 
     with stop_requests(book) as stop:
         loaded = workflow.load(LiveBook(book))
-        told = loaded.reading.warnings
-        result = workflow.with_fallbacks(
-            loaded,
-            lambda each: run_study(
-                name,
-                each.reading.problem,
-                start=each.start or None,
-                on_progress=_reporter(show, stop.hint),
-                should_stop=stop,
-            ),
-        )
+        progress = _reporter(show, stop.hint)
+        result = workflow.study(loaded, name, on_progress=progress, should_stop=stop)
     show("writing the results")
     placement = workflow.place(loaded, study_sheets(result))
-    dropped = (str(each) for each in loaded.reading.left_out if each not in told)
-    return replace(placement, notices=(*dropped, *placement.notices))
+    return replace(placement, notices=(*map(str, loaded.dropped), *placement.notices))
 
 
 def _reporter(show: Show, hint: str) -> Callable[[object], None]:

@@ -163,7 +163,7 @@ def IPMPS_START(
 def IPMPS_WAIT(
     ranges: Ranges, product: object, step_or_resource: object, batch: object = None
 ) -> float:
-    """The model's waiting time I on the way into one operation."""
+    """The minutes that one operation holds back, so that it never runs out of work."""
     return lookup.operation(ranges, product, step_or_resource, batch).wait
 
 

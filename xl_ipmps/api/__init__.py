@@ -10,7 +10,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypedDict, Unpack, cast
 
 from xl_ipmps import workflow
-from xl_ipmps.inputs.older import with_a_plan
 from xl_ipmps.inputs.reading import Reading
 from xl_ipmps.plant.errors import Finding, InputError
 from xl_ipmps.plant.last_plan import LastPlan
@@ -82,15 +81,13 @@ def solve(problem: Problem, *, start: Plan | None = None, **options: Unpack[Solv
     """
     if not isinstance(problem, Problem):
         raise TypeError("solve() takes a Problem. Get one from read(), or use solve_workbook().")
-    first = cast(Reading, problem.derived.get(Reading) or Reading(problem))
 
-    def attempt(reading: Reading) -> tuple[Plan, list[Finding]]:
+    def attempt(reading: Reading) -> tuple[Plan, tuple[Finding, ...]]:
         standing = _standing(reading.problem, start)
-        new = [warning for warning in reading.left_out if warning not in first.left_out]
-        return replanning.solve(standing, **options), [*new, *standing.warnings]
+        return replanning.solve(standing, **options), standing.warnings
 
-    plan, doubts = with_a_plan(first, attempt)
-    _warn(doubts)
+    (plan, doubts), dropped = workflow.or_without_new_parts(_reading_of(problem), attempt)
+    _warn([*dropped, *doubts])
     return plan
 
 
@@ -146,18 +143,11 @@ def solve_workbook(
     `out` instead, if that is given. A UserWarning says when results had to go somewhere else.
     """
     loaded = workflow.load(workflow.open_book(source, out), columns)
-    _warn(told := loaded.reading.warnings)
+    _warn(loaded.reading.warnings)
     plan = workflow.solve(loaded, **options)
-    _warn(warning for warning in loaded.reading.warnings if warning not in told)
+    _warn(loaded.dropped)
     _warn(workflow.write_plan(loaded, plan).notices)
     return plan
-
-
-def _problem_of(reading: Reading) -> Problem:
-    """Older input keeps its reading, so that `solve` can go without what leaves no plan."""
-    if reading.fallbacks:
-        reading.problem.derived[Reading] = reading
-    return reading.problem
 
 
 def write_workbook(
@@ -188,6 +178,17 @@ def check(problem: Problem, plan: Plan) -> list[str]:
     from xl_ipmps.plant import checker
 
     return checker.check(_as_planned(problem, plan), plan)
+
+
+def _problem_of(reading: Reading) -> Problem:
+    """Older input keeps its reading, so that a solve can go without what leaves no plan."""
+    if reading.fallbacks:
+        reading.problem.derived[Reading] = reading
+    return reading.problem
+
+
+def _reading_of(problem: Problem) -> Reading:
+    return cast(Reading, problem.derived.get(Reading) or Reading(problem))
 
 
 def _as_planned(problem: Problem, plan: Plan) -> Problem:
