@@ -57,7 +57,7 @@ def test_the_summary_has_the_finding_and_progress_goes_to_standard_error(source,
     assert main(["scenarios", source, "--no-write"]) == 0
     printed = capsys.readouterr()
     assert printed.out.startswith(
-        "Against the base plan's 70, the best scenario, Overtime, adds 14."
+        "Against the base plan's profit of 70, the best scenario, Overtime, adds 14."
     )
     assert "Base plan" in printed.err
 

@@ -68,7 +68,7 @@ def test_deliveries_give_stock_late_costs_and_why_quotes_are_declined():
 def test_an_order_that_was_too_late_from_the_start_blames_no_resource():
     late = order_book()[1].orders[1]
     assert why(replace(late, late_anyway=100)) == "Too late from the start: by 100 min, even alone."
-    assert "Saw" in why(replace(late, late_anyway=30))
+    assert why(replace(late, late_anyway=30, queued=5000)).endswith("for Saw: 83.3 h.")
 
 
 def test_a_plant_with_no_prices_is_judged_by_lateness():
@@ -81,6 +81,18 @@ def test_a_plant_with_no_prices_is_judged_by_lateness():
     assert "SO-2 (Door) is 100 min late." in prose(sheet)
     assert not {"Net profit", "Price", "Demand"} & set(texts(sheet))
     assert named(sheet, "IPMPS_NetProfit") == 0
+
+
+def test_a_gap_that_has_no_bound_behind_it_says_so():
+    assert "nothing is proved for lack of a bound" in prose(sheets(order_book())["Plan"])
+
+
+def test_whole_orders_have_no_columns_that_only_repeat_the_quantity():
+    idle = {"Transfer batch", "Wait (min)", "For orders"}
+    whole, mixed = (
+        {*texts(s["Plan"]), *texts(s["Schedule"])} for s in map(sheets, (order_book(), bicycles()))
+    )
+    assert (idle & whole, idle & mixed) == (set(), idle)
 
 
 def test_with_no_prices_and_no_lateness_it_is_judged_by_its_finish():

@@ -8,6 +8,7 @@ from tests.report.cases import bicycles, chain, listed_plan
 from tests.support.plants import plant, product
 from xl_ipmps.plant.orders import Order
 from xl_ipmps.plant.problem import Alternative, Product
+from xl_ipmps.plant.supplies import Component, Material, Receipt
 from xl_ipmps.report.shortfalls import Shortfalls
 
 
@@ -69,6 +70,13 @@ def test_a_material_that_is_used_up():
     assert Shortfalls(*bicycles()).sentences() == [
         "Bike: none of 3 made. There is too little Tube: 3 is left, and it would take 3.75."
     ]
+
+
+def test_a_receipt_after_the_horizon_is_not_counted_as_left():
+    supplies = {"materials": (Material("Oak", 3),), "receipts": (Receipt("Oak", 50, 101),)}
+    peg = product("Peg", 5, 9, ("Saw", 1))
+    problem = plant(100, peg, until=100, bill=(Component("Peg", "Oak", 1),), **supplies)
+    assert "too little Oak: 0 is left" in said(problem, {"Peg": 3})[0]
 
 
 @pytest.mark.parametrize(

@@ -7,6 +7,7 @@ from statistics import NormalDist
 
 import pytest
 
+from tests.report.cases import table
 from tests.support.brute_force import optimum
 from tests.support.grids import error, read, settings
 from tests.support.ooxml import faults
@@ -19,7 +20,6 @@ from xl_ipmps import (
     Component,
     InputError,
     Material,
-    NoPlanError,
     Order,
     Problem,
     Product,
@@ -34,8 +34,10 @@ from xl_ipmps import (
 )
 from xl_ipmps.books.render import render
 from xl_ipmps.plant.checker import check
+from xl_ipmps.studies.candidates import candidates
+from xl_ipmps.studies.carry import with_less
 from xl_ipmps.studies.catalogue import study_sheets
-from xl_ipmps.studies.changes import changed
+from xl_ipmps.studies.changes import changed, with_product
 from xl_ipmps.studies.simulation import simulate
 
 AMPLE = {"time_limit": 600}
@@ -153,10 +155,49 @@ def test_sensitivity_names_the_machine_and_the_day():
     assert "an extra shift on Saw on Mon 1 Mar saves 1,200 minutes of lateness" in result.finding
 
 
+def test_the_shifts_that_a_late_order_waits_through_are_tried_first():
+    # The drill is busier than the saw, but nothing waits for it. The platers hold no machine.
+    plated = unpriced("B", ("Drill", 60), ("Platers", 0))
+    book = replace(
+        BOOK,
+        products=(BOOK.products[0], plated),
+        resources=(*BOOK.resources, Resource("Platers")),
+        orders=(BOOK.orders[0], Order("Stock", "B", 40)),
+    )
+    extras = list(map(str, candidates(book, solve(book, work_limit=50), has_curves=False)))
+    assert extras[:3] == [
+        "an extra shift on Saw on Mon 1 Mar",
+        "an extra shift on Saw on Tue 2 Mar",
+        "one more Saw",
+    ]
+    assert "an extra shift on Drill on Fri 5 Mar" in extras
+    assert not [extra for extra in extras if "Platers" in extra]
+
+
+def test_the_material_that_runs_out_is_tried_first():
+    salted = replace(
+        BAKERY,
+        materials=(Material("Salt", 500), *BAKERY.materials),
+        bill=(Component("Loaf", "Salt", 1), *BAKERY.bill),
+    )
+    extras = candidates(salted, solve(salted, work_limit=50), has_curves=True)
+    assert list(map(str, extras)) == ["3 more Flour", "50 more Salt"]
+
+
+def test_a_product_that_moves_whole_is_cut_alone():
+    flow = product("Flow", 1, 80, ("Saw", 1), ("Drill", 1))
+    shop = plant(100, flow, product("Solo", 1, 100, ("Press", 1)))
+    whole = with_product(shop, "Flow", transfer_batch=80)
+    plan = with_less(whole, solve(shop, work_limit=50), "Flow")
+    assert plan.quantities == {"Flow": 40, "Solo": 100}
+
+
 def test_sensitivity_values_a_material_and_says_that_it_runs_out():
     result = shown(sensitivity(BAKERY, **AMPLE))
     (flour,) = result.extras
     assert (flour.amount, flour.effect.profit, flour.proved) == (3, 11, True)  # 19 and 7
+    assert result.finding.endswith("Beyond that, 3 more Flour adds 11.")
+    assert result.extras_finding == "Against the plan's profit of 140, 3 more Flour adds 11."
     assert [(cut.product, cut.reason[:14]) for cut in result.cuts] == [("Cake", "Flour runs out")]
 
 
@@ -186,6 +227,8 @@ def test_the_conventional_mix_takes_a_quote_that_cannot_be_on_time():
     result = shown(compare(replace(shop, orders=(Order("Firm", "A", 10), quote)), **AMPLE))
     assert [plan.profit for plan in result.plans.values()] == [730, 130, 190]
     assert "makes 1 order late" in result.finding
+    quantities = table(study_sheets(result)[0], "IPMPS_Comparison_Quantities")
+    assert {row["Product"]: row["Demand and orders"] for row in quantities} == {"A": 70, "B": 100}
 
 
 def test_what_compare_cannot_do_is_refused_by_name():
@@ -205,16 +248,23 @@ def test_each_order_has_its_chance_by_its_own_hours():
     assert chances == pytest.approx(expected, abs=0.01)
     assert result.base.on_time == chances["Short"]
     assert "due dates on orders" in result.notices[0]
+    assert [row[0].split()[0] for row in result.rows()[-2:]] == ["Short", "Long"]
+
+
+def test_with_no_prices_and_no_dues_risk_says_when_the_work_ends():
+    # 1,200 minutes and 1.645 x 120 more end at 15:17 on the third day.
+    book = replace(BOOK, orders=(Order("Long", "A", 20),), settings=Settings(time_spread=0.1))
+    finding = shown(risk(book, samples=40_000, **AMPLE)).finding
+    assert finding.startswith(
+        "The work is planned to end on Wed 3 Mar 12:00, and ends on Wed 3 Mar 15:1"
+    )
 
 
 @pytest.mark.parametrize("seed", range(12))
 def test_random_weeks(seed):
-    problem = random_week(seed, week_features(seed))
-    try:
-        plan = solve(problem, work_limit=200)
-    except NoPlanError:
-        assert optimum(problem) is None
-        return
+    while optimum(problem := random_week(seed, week_features(seed))) is None:
+        seed += 1000
+    plan = solve(problem, work_limit=200)
     certain = simulate(replace(problem, settings=Settings()), plan, 2, seed)
     assert certain.on_time == 1
     assert [*certain.profits, *certain.makespans] == pytest.approx(

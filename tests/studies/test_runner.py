@@ -74,6 +74,7 @@ def test_tasks_beyond_the_budget_are_not_started():
     with runner(time_limit=0.5, workers=1) as run:
         outcomes = run.some([use_it_all] * 50, 1, "", least=0.2)
     granted = [seconds for seconds in outcomes if seconds is not None]
+    assert granted
     assert outcomes[-1] is None
     assert sum(granted) <= 0.55
 

@@ -35,7 +35,8 @@ def test_each_scenario_changes_the_base_plant_alone():
     assert result.base.profit == 320
     assert [case.plan.profit for case in result.cases] == [200, 260, 370, -100]
     assert result.finding == (
-        "Against the base plan's 320, the best scenario, long, adds 50; the worst, down, costs 420."
+        "Against the base plan's profit of 320, the best scenario, long, adds 50; "
+        "the worst, down, costs 420."
     )
 
 

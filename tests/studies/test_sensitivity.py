@@ -142,7 +142,7 @@ def test_the_price_needed_is_exactly_where_the_optimum_tips(seed):
     problem = random_plant(seed, ("setups",))
     result = sensitivity(problem, **EXACT)
     priced = [cut for cut in result.cuts if cut.quantity_then]
-    assert priced or all("empty plant" in c.reason or c.price_needed is None for c in result.cuts)
+    assert priced
     for cut in priced:
         for nudge in (-0.01, 0.01):
             price = max(cut.price_needed + nudge, problem.product[cut.product].price)

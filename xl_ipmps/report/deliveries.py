@@ -110,8 +110,9 @@ def why(delivery: Delivery) -> str | None:
         alone = wording.duration(delivery.late_anyway)
         reasons.append(f"Too late from the start: by {alone}, even alone.")
     if delivery.queued_at is not None and delivery.late > delivery.late_anyway + 1e-6:
-        queued = theme.amount(round(delivery.queued, 2))
-        reasons.append(f"Waits longest for {delivery.queued_at}: {queued} min.")
+        wait = delivery.queued  # in open minutes, which make no days
+        queued = f"{theme.amount(round(wait, 2))} min" if wait < 600 else f"{wait / 60:,.1f} h"
+        reasons.append(f"Waits longest for {delivery.queued_at}: {queued}.")
     return " ".join(reasons) or "Too late from the start: it waits for no other work."
 
 

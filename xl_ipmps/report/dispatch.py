@@ -121,13 +121,11 @@ def _times(problem: Problem, plan: Plan, rows: Sequence[_Row]) -> list[Column]:
 
 def _handling(problem: Problem, plan: Plan, rows: Sequence[_Row]) -> list[Column]:
     uses, late, work = Features.of(problem), late_orders(plan), [row.operation for row in rows]
-    whole = uses.orders and all(product.whole_orders for product in problem.products)
-    whole = whole and not any(product.demand != 0 for product in problem.products)
     onward = _onward(problem, plan.operations)
     columns = [
         layout.late_column(o.order in late for o in work) if uses.dues else None,
         Column("With", [_with(problem, row) for row in rows]) if uses.crews else None,
-        None if whole else Column("Transfer batch", [o.transfer_batch for o in work]),
+        Column("Transfer batch", [o.transfer_batch for o in work]) if uses.overlap else None,
         Column("Goes to", [onward[id(o)] for o in work]),
         Column("Done", [None] * len(rows)),
     ]

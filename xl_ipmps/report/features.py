@@ -24,6 +24,8 @@ class Features(NamedTuple):
     sub_assemblies: bool
     crews: bool
     progress: bool
+    demand: bool
+    overlap: bool
 
     @classmethod
     def of(cls, problem: Problem) -> Features:
@@ -31,6 +33,7 @@ class Features(NamedTuple):
         if cls not in problem.derived:
             used, ways = features_of(problem), problem.alternatives
             stocked = {m.name for m in problem.materials} | {r.material for r in problem.receipts}
+            demand = not problem.orders or any(p.demand != 0 for p in problem.products)
             problem.derived[cls] = cls(
                 setups=any(c.minutes for c in problem.changeovers) or any(w.setup for w in ways),
                 twins=any(resource.count > 1 for resource in problem.resources),
@@ -44,6 +47,8 @@ class Features(NamedTuple):
                 sub_assemblies=Feature.SUB_ASSEMBLIES in used,
                 crews=Feature.CREWS in used or Feature.SETTERS in used,
                 progress=Feature.PROGRESS in used,
+                demand=demand,
+                overlap=demand or not all(product.whole_orders for product in problem.products),
             )
         return cast(Features, problem.derived[cls])
 

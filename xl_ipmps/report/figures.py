@@ -13,6 +13,7 @@ from xl_ipmps.report.flow import flow
 from xl_ipmps.report.layout import Figure
 from xl_ipmps.report.loads import bottlenecks, loads
 from xl_ipmps.report.mix import money_format
+from xl_ipmps.report.operations import orders_late, orders_on_time
 from xl_ipmps.report.sheet import Value
 
 
@@ -25,10 +26,15 @@ def figure_rows(
         money = [*_money(problem, plan, profit), makespan, limit]
         if not plan.orders:
             return [money]
-        return [[_on_time(plan), _lateness(plan), _taken(plan), *_flow(problem, plan)], money]
+        return [
+            [_on_time(plan), _lateness(problem, plan), _taken(plan), *_flow(problem, plan)],
+            money,
+        ]
     measure, _, bound, gap = plan.headline
-    judged, other = (_lateness(plan), makespan)[:: 1 if measure == "lateness" else -1]
-    proof = [Figure("Bound", bound, None, "no plan has less", "IPMPS_Bound"), _gap(plan, gap)]
+    judged, other = (_lateness(problem, plan), makespan)[:: 1 if measure == "lateness" else -1]
+    notes = ("no plan has less", plan.status)
+    notes = notes if bound or not gap else ("nothing is proved", "for lack of a bound")
+    proof = [Figure("Bound", bound, None, notes[0], "IPMPS_Bound"), _gap(gap, notes[1])]
     return [
         [_on_time(plan), judged, *proof, limit],
         [_taken(plan), other, _steps(plan), *_flow(problem, plan)],
@@ -55,12 +61,12 @@ def _money(problem: Problem, plan: Plan, profit: Value) -> list[Figure]:
     return [
         Figure("Net profit", profit, money, making, "IPMPS_NetProfit"),
         Figure("Bound", plan.bound, money, limit, "IPMPS_Bound"),
-        _gap(plan, plan.gap),
+        _gap(plan.gap, plan.status),
     ]
 
 
-def _gap(plan: Plan, gap: float) -> Figure:
-    return Figure("Gap", gap, "0.00%" if gap else "0%", plan.status, "IPMPS_Gap")
+def _gap(gap: float, note: str) -> Figure:
+    return Figure("Gap", gap, "0.00%" if gap else "0%", note, "IPMPS_Gap")
 
 
 def _makespan(problem: Problem, plan: Plan) -> Figure:
@@ -73,17 +79,17 @@ def _makespan(problem: Problem, plan: Plan) -> Figure:
 
 
 def _on_time(plan: Plan) -> Figure:
-    taken = sum(delivery.taken for delivery in plan.orders)
-    late = sum(delivery.late > 0 for delivery in plan.orders)
-    note = f"of {taken:,}; {f'{late:,} late' if late else 'none late'}"
-    return Figure("Orders on time", taken - late, None, note, "IPMPS_OnTime")
+    on_time, late = orders_on_time(plan), orders_late(plan)
+    note = f"of {on_time + late:,}; {f'{late:,} late' if late else 'none late'}"
+    return Figure("Orders on time", on_time, None, note, "IPMPS_OnTime")
 
 
-def _lateness(plan: Plan) -> Figure:
-    note = "importance × minutes late"
+def _lateness(problem: Problem, plan: Plan) -> Figure:
+    weighted = any(order.importance != 1 for order in problem.orders)
+    note = "importance × minutes late" if weighted else "of all firm orders together"
     if plan.late_cost and not plan.lateness:
         note = "late orders pay a Late cost"
-    if plan.priced and plan.lateness > plan.lateness_bound:
+    if plan.priced and plan.lateness > plan.lateness_bound > 0:
         note = f"no plan has less than {theme.amount(round(plan.lateness_bound))}"
     return Figure("Lateness (min)", plan.lateness, theme.WHOLE, note, "IPMPS_Lateness")
 

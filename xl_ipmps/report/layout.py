@@ -63,10 +63,9 @@ def heading(sheet: Sheet, row: int, text: str, left: int = 0) -> int:
     return row + 1
 
 
-def figures(
-    sheet: Sheet, top: int, items: Sequence[Figure], spans: Sequence[int], left: int = 0
-) -> int:
+def figures(sheet: Sheet, top: int, items: Sequence[Figure], spans: Sequence[int]) -> int:
     """Cards side by side, each over its number of columns. Returns the next row, after a gap."""
+    left = 0
     for figure, span in zip(items, spans, strict=True):
         sheet.put(top, left, [[figure.label], [figure.value], [figure.note]])
         card = Area(top, left, top + 2, left + span - 1)
@@ -143,7 +142,6 @@ def notes(
     sentences: Iterable[str],
     style: Style = theme.NOTE,
     line_length: int = 130,
-    left: int = 0,
 ) -> int:
     """Sentences broken into lines that run over the empty cells beside them. Returns the next row.
 
@@ -157,13 +155,13 @@ def notes(
         )
     ]
     if lines:
-        sheet.put(top, left, lines, style)
+        sheet.put(top, 0, lines, style)
     return top + len(lines)
 
 
-def set_widths(sheet: Sheet, widths: Iterable[float], left: int = 0) -> None:
+def set_widths(sheet: Sheet, widths: Iterable[float]) -> None:
     """Give consecutive columns their widths, in characters."""
-    sheet.widths += [Span(column, column, width) for column, width in enumerate(widths, left)]
+    sheet.widths += [Span(column, column, width) for column, width in enumerate(widths)]
 
 
 def text_width(texts: Iterable[str], least: float = 12, most: float = 40) -> float:

@@ -30,7 +30,7 @@ def material_use_sheet(problem: Problem, plan: Plan) -> Sheet:
     if found:
         out = f'${address(top + 1, 5)}<>""'
         sheet.rules.append(FormulaRule(area.body.column(5), out, theme.WARNING))
-    drawn = sorted((use for use in found if use.used), key=_scarcity)[:MOST_CHARTS]
+    drawn = sorted((use for use in found if use.used), key=lambda use: use.scarcity)[:MOST_CHARTS]
     row = area.bottom + 1
     if drawn:
         more = sum(use.used > 0 for use in found) > len(drawn)
@@ -44,7 +44,7 @@ def _lead(found: Sequence[Use]) -> str:
     if not found:
         return "This plant has no materials and no stock."
     if out := [use.name for use in found if use.runs_out is not None]:
-        return f"Running out: {wording.some(out, 5)}."
+        return f"Running out: {wording.listed(out, 5)}."
     return "No material is used up."
 
 
@@ -61,16 +61,12 @@ def _columns(problem: Problem, found: Sequence[Use]) -> list[Column]:
         Column("Material", [use.name for use in found]),
         *(Column(header, values, form) for header, values in amounts.items()),
         Column("Runs out" if problem.calendar else "Runs out (min)", out),
-        Column("Waiting for a receipt", [wording.some(use.waiting, 4) or None for use in found]),
+        Column("Waiting for a receipt", [wording.listed(use.waiting, 4) or None for use in found]),
     ]
 
 
 def _time(problem: Problem, clock: float) -> Value:
     return problem.hours.at(clock) if problem.calendar else clock
-
-
-def _scarcity(use: Use) -> tuple[bool, bool, float]:
-    return not use.waiting, use.made, min(use.levels) / max(use.levels)
 
 
 def _draw_charts(sheet: Sheet, top: int, problem: Problem, plan: Plan, drawn: Sequence[Use]) -> int:

@@ -158,7 +158,7 @@ def _optional_columns(problem: Problem, rows: Sequence[Sales], money: str) -> di
     if uses.buying:
         columns["bought"] = Column("Bought in", [row.bought for row in rows])
         columns["buy_price"] = Column("Buy price", [row.product.buy_price for row in rows], money)
-    if uses.orders:
+    if uses.orders and (uses.demand or uses.stock or problem.priced):
         columns["ordered"] = Column("For orders", [row.ordered for row in rows])
     if uses.stock:
         columns["stock"] = Column("From stock", [row.stock for row in rows])

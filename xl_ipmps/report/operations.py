@@ -59,6 +59,16 @@ def late_orders(plan: Plan) -> frozenset[str]:
     return frozenset(delivery.order for delivery in plan.orders if delivery.late > 0)
 
 
+def orders_late(plan: Plan) -> int:
+    """How many orders end after their Due."""
+    return len(late_orders(plan))
+
+
+def orders_on_time(plan: Plan) -> int:
+    """How many orders are taken and not late."""
+    return sum(delivery.taken for delivery in plan.orders) - orders_late(plan)
+
+
 def late_operations(plan: Plan) -> list[Operation]:
     """The work of late orders that ends after their Due, and always an order's last."""
     dues = {d.order: d.due or 0.0 for d in plan.orders if d.late > 0}

@@ -33,10 +33,9 @@ _PIN_HINT = (
 def schedule_sheet(problem: Problem, plan: Plan) -> Sheet:
     """A table to sort and filter: the work that is left in order of start, then what is done."""
     sheet = Sheet("Schedule", "schedule", tab_colour=theme.ACCENT)
-    lead = (
-        "Wait: how long a faster step holds back so that it never runs out of work. "
-        "Queued: how long it then waits for its resource."
-    )
+    lead = "Queued: how long a step that is ready waits for its resource."
+    if Features.of(problem).overlap:
+        lead = f"Wait: how long a faster step holds back so that it never runs out of work. {lead}"
     top = layout.title(sheet, "Schedule", lead)
     columns = _columns(problem, plan, in_order(plan.operations), plan.finished)
     area = layout.long_table(sheet, top, columns, TABLE)
@@ -88,12 +87,12 @@ def _columns(
         Column("Quantity", of_left(lambda o: o.quantity, 0)),
         Column("To start", of_left(lambda o: o.to_start or o.quantity)) if uses.scrap else None,
         Column("Done", done, theme.WHOLE) if uses.progress else None,
-        Column("Transfer batch", of_left(lambda o: o.transfer_batch)),
+        Column("Transfer batch", of_left(lambda o: o.transfer_batch)) if uses.overlap else None,
         Column(SETUP, of_left(lambda o: o.setup), minutes) if uses.setups else None,
         Column(START, times(lambda o: o.start), minutes),
         Column(END, times(lambda o: o.end), minutes),
         Column("Duration (min)", of_left(lambda o: run_minutes(problem, o)), minutes),
-        Column("Wait (min)", of_left(lambda o: o.wait), minutes),
+        Column("Wait (min)", of_left(lambda o: o.wait), minutes) if uses.overlap else None,
         Column("Queued (min)", of_left(lambda o: o.queued), minutes),
     ]
     if is_dated:

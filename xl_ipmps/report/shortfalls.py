@@ -33,7 +33,7 @@ class Shortfalls:
     """The reasons are read off the plan, or found by timing one product alone. None is a proof."""
 
     def __init__(self, problem: Problem, plan: Plan) -> None:
-        self._problem, self._plan = problem, plan
+        self.problem, self.plan = problem, plan
         self._remedies = 0
 
     def sentences(self, most: int = MOST_EXPLAINED) -> list[str]:
@@ -46,10 +46,10 @@ class Shortfalls:
 
     def declined(self, order: str) -> str:
         """Why a quote is not taken."""
-        line = self._line(order, self._problem.order[order].product)
+        line = self.line(order, self.problem.order[order].product)
         if not self._pays(line):
             return "It would earn nothing."
-        if lacking := self._lacking(line, line.most):
+        if lacking := self.lacking(line):
             return self._too_little(*lacking)
         if found := obstacle(self._instance, line, line.most):
             if found.kind == "due":
@@ -64,14 +64,14 @@ class Shortfalls:
 
         It stops the most sales while no resource is full, or it is what orders wait for longest.
         """
-        problem, plan = self._problem, self._plan
+        problem, plan = self.problem, self.plan
         if not problem.bill:
             return None
-        lines = [self._line(None, each.product.name) for each in self._short]
-        lines += [self._line(d.order, d.product) for d in plan.orders if not d.taken]
-        lacking = (self._lacking(line, line.lot) for line in lines if self._pays(line))
+        lines = [self.line(None, each.product.name) for each in self._short]
+        lines += [self.line(d.order, d.product) for d in plan.orders if not d.taken]
+        lacking = (self.lacking(line) for line in lines if self._pays(line))
         stops = Counter(name for name, _ in filter(None, lacking))
-        if stops and all(load.utilisation < 0.98 for load in self._loads.values()):
+        if stops and all(load.utilisation < 0.98 for load in self.loads.values()):
             return stops.most_common(1)[0][0]
         waits: Counter[str | None] = Counter()
         for delivery in [d for d in plan.orders if d.late > 0] or plan.orders:
@@ -81,35 +81,42 @@ class Shortfalls:
 
     @cached_property
     def _instance(self) -> Instance:
-        return instance_of(self._problem)
+        return instance_of(self.problem)
 
     @cached_property
     def _short(self) -> list[Sales]:
         """A product with no limit is short of nothing, but a planner asks why there is no more."""
         return [
             each
-            for each in sales(self._problem, self._plan)
+            for each in sales(self.problem, self.plan)
             if each.unmet != 0 and each.product.steps
         ]
 
     @cached_property
     def _left(self) -> Mapping[str, float]:
-        return {use.name: use.left for use in uses(self._problem, self._plan)}
+        """What comes after the Horizon is of no use."""
+        horizon = self.problem.hours.horizon
+        return {
+            use.name: use.left - sum(m.change for m in use.movements if m.clock > horizon)
+            for use in uses(self.problem, self.plan)
+        }
 
     @cached_property
-    def _loads(self) -> Mapping[str, Load]:
-        return {load.resource.name: load for load in loads(self._problem, self._plan)}
+    def loads(self) -> Mapping[str, Load]:
+        """By resource."""
+        return {load.resource.name: load for load in loads(self.problem, self.plan)}
 
     @cached_property
-    def _users(self) -> Mapping[str, Counter[str]]:
+    def users(self) -> Mapping[str, Counter[str]]:
         """By resource, the minutes of each product that is sold."""
         minutes: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
-        for o in self._plan.operations:
+        for o in self.plan.operations:
             for resource, _ in ((o.resource, o.unit), *o.needs):
-                minutes[resource][o.made_for] += run_minutes(self._problem, o)
+                minutes[resource][o.made_for] += run_minutes(self.problem, o)
         return defaultdict(Counter, {name: Counter(own) for name, own in minutes.items()})
 
-    def _line(self, order: str | None, product: str) -> Line:
+    def line(self, order: str | None, product: str) -> Line:
+        """An order or, with None, the product's Demand."""
         return self._instance.shop.lines[self._instance.line[order, product]]
 
     def _pays(self, line: Line) -> bool:
@@ -117,25 +124,25 @@ class Shortfalls:
         return not jobs or any(job.gain > 0 for job in jobs)
 
     def _reason(self, short: Sales) -> str:
-        product, line = short.product, self._line(None, short.product.name)
+        product, line = short.product, self.line(None, short.product.name)
         if not self._pays(line):
             return "Buying earns more." if product.resale_margin else "A unit earns nothing."
         if short.unmet is not None and short.unmet < line.lot:
             return f"One more lot of {product.lot_multiple:,} would pass its Demand."
-        if lacking := self._lacking(line, line.lot):
+        if lacking := self.lacking(line):
             return self._too_little(*lacking)
         if found := obstacle(self._instance, line, short.for_demand + line.lot):
             return " ".join([self._limit(found, short), *self._helps(short)])
         return self._crowded(line, short)
 
-    def _lacking(self, line: Line, units: float) -> tuple[str, float] | None:
-        """A material of which too little is left for `units` more, and what they would take."""
+    def lacking(self, line: Line) -> tuple[str, float] | None:
+        """A material of which too little is left for a lot more, and what that would take."""
         shop, needed = self._instance.shop, defaultdict[int, float](float)
-        for job in shop.jobs[line.jobs : line.jobs_end][:1] if self._problem.bill else ():
+        for job in shop.jobs[line.jobs : line.jobs_end][:1] if self.problem.bill else ():
             made: dict[int, float] = {}
             for v in reversed(range(job.ops, job.ops_end)):
                 op = shop.ops[v]
-                made[v] = made.get(op.parent, units) * op.per
+                made[v] = made.get(op.parent, line.lot) * op.per
                 for take in shop.takes[op.takes : op.takes_end]:
                     needed[take.queue] += take.per * made[v]
         for name, take in self._instance.materials.items():
@@ -149,7 +156,7 @@ class Shortfalls:
 
     def _limit(self, found: Obstacle, short: Sales) -> str:
         """What stops one more lot, even with the plant to itself."""
-        problem, name = self._problem, found.resource
+        problem, name = self.problem, found.resource
         if found.kind == "route":
             return "Not one unit fits the time that its resources have."
         if found.kind == "budget":
@@ -169,11 +176,11 @@ class Shortfalls:
 
     def _helps(self, short: Sales) -> Iterator[str]:
         """Batches or a Horizon, where timing the product alone shows that more would fit."""
-        problem, product = self._problem, short.product
+        problem, product = self.problem, short.product
         self._remedies += 1
         if self._remedies > _MOST_REMEDIES or problem.progress or problem.pins:
             return
-        shared = any(o.order or o.made_for != product.name for o in self._plan.operations)
+        shared = any(o.order or o.made_for != product.name for o in self.plan.operations)
         alone = ", with the plant to itself" if shared else ""
         side_by_side = max(
             sum(problem.resource[way.resource].count for way in step.alternatives)
@@ -197,19 +204,19 @@ class Shortfalls:
         job, needed = shop.jobs[line.jobs], []
         for op in shop.ops[job.ops : job.ops_end]:
             ways = []
-            for mode in (mode for mode in shop.modes[op.modes : op.modes_end]):
+            for mode in shop.modes[op.modes : op.modes_end]:
                 held = [mode.queue, *(n.first for n in shop.needs[mode.needs : mode.needs_end])]
-                own = [self._loads[machines.names[q].resource] for q in held if q]
+                own = [self.loads[machines.names[q].resource] for q in held if q]
                 ways.append(max(own, key=_utilisation, default=None))
             needed.append(min(ways, key=_utilisation))
         return max(needed, key=_utilisation, default=None)
 
     def _crowded(self, line: Line, short: Sales) -> str:
         product, busiest = short.product, self._busiest(line)
-        users = self._users[busiest.resource.name] if busiest else Counter()
+        users = self.users[busiest.resource.name] if busiest else Counter()
         rivals = [name for name, _ in users.most_common(3) if name != product.name][:2]
-        if all(o.made_for == product.name and not o.order for o in self._plan.operations):
-            return "More would fit: solve for longer." if self._plan.gap else "No more would pay."
+        if all(o.made_for == product.name and not o.order for o in self.plan.operations):
+            return "More would fit: solve for longer." if self.plan.gap else "No more would pay."
         if busiest is None:
             return "Other work comes first."
         busy = f"{busiest.resource.name} is busy {busiest.utilisation:.0%} of the time"

@@ -64,6 +64,11 @@ class Use:
         return self.levels[-1]
 
     @property
+    def scarcity(self) -> tuple[bool, bool, float]:
+        """The lower the scarcer: what jobs wait for, then what comes nearest to running out."""
+        return not self.waiting, self.made, min(self.levels) / (max(self.levels) or 1)
+
+    @property
     def runs_out(self) -> float | None:
         """When a withdrawal first leaves none, or too little for the next without a receipt."""
         taken = [

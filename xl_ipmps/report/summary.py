@@ -113,8 +113,7 @@ def _colour_figures(sheet: Sheet, plan: Plan) -> None:
 
 
 def _facts(problem: Problem, plan: Plan, solved_at: datetime, warnings: int) -> Iterator[str]:
-    when = f"{wording.day_text(solved_at)} {solved_at:%Y at %H:%M}"
-    yield f"Solved on {when}, in {plan.seconds:.1f} s."
+    yield f"{wording.solved_on(solved_at)}, in {plan.seconds:.1f} s."
     yield from filter(None, [wording.calm_sentence(plan), wording.conventional_sentence(plan)])
     if plan.priced and not plan.orders:  # other plants have these among their figures
         yield from filter(None, [wording.flow_sentence(problem, plan)])
@@ -141,7 +140,7 @@ def _alternatives(problem: Problem) -> list[str]:
                 choice = " or ".join(sorted(way.resource for way in step.alternatives))
                 steps[choice].append(f"{name} step {step.number}")
     lines = [
-        f"{choice}: {wording.some(names, _MOST_STEPS_NAMED)}." for choice, names in steps.items()
+        f"{choice}: {wording.listed(names, _MOST_STEPS_NAMED)}." for choice, names in steps.items()
     ]
     more = len(lines) - MOST_FINDINGS
     return lines[:MOST_FINDINGS] + [f"... and {more:,} more."] * (more > 0)

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from datetime import date
+from datetime import date, datetime
 
 from xl_ipmps.plant.calendar import DAY
 from xl_ipmps.plant.plan import Headline, Plan
 from xl_ipmps.plant.problem import Problem
 from xl_ipmps.report.flow import flow
+from xl_ipmps.report.operations import orders_late
 from xl_ipmps.report.theme import amount
 
 _DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
@@ -80,8 +81,7 @@ def orders_sentence(plan: Plan) -> str | None:
     """How many orders are on time, late and declined; None where there are none."""
     if not plan.orders:
         return None
-    taken = sum(delivery.taken for delivery in plan.orders)
-    late = sum(delivery.late > 0 for delivery in plan.orders)
+    taken, late = sum(delivery.taken for delivery in plan.orders), orders_late(plan)
     parts = [f"{counted(taken, 'order')} planned"]
     if has_dues(plan):
         parts = [f"{taken - late:,} of {counted(taken, 'order')} on time"]
@@ -145,6 +145,11 @@ def day_text(day: date) -> str:
     return f"{_DAYS[day.weekday()]} {day.day} {_MONTHS[day.month - 1]}"
 
 
+def solved_on(moment: datetime) -> str:
+    """Solved on Mon 4 Jan 2027 at 12:05."""
+    return f"Solved on {day_text(moment)} {moment:%Y at %H:%M}"
+
+
 def when(problem: Problem, minute: float) -> str:
     """Where something ends: on Mon 4 Jan 16:00 or, with no calendar, at minute 480."""
     moment = problem.hours.moment(minute, ending=True)
@@ -158,10 +163,10 @@ def duration(minutes: float) -> str:
     return f"{minutes / 60:.1f} h" if minutes < 2 * DAY else f"{minutes / DAY:,.1f} days"
 
 
-def some(names: Sequence[str], most: int) -> str:
-    """A, B and 3 more."""
-    more = len(names) - most
-    return ", ".join(names[:most]) + (f" and {more:,} more" if more > 0 else "")
+def listed(names: Sequence[str], most: int = 3) -> str:
+    """A, B and C; or A, B, C and 4 more."""
+    shown = [*names[:most], f"{len(names) - most:,} more"] if len(names) > most else names
+    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
 
 
 def printable(text: str) -> str:

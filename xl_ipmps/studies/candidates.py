@@ -13,6 +13,7 @@ from xl_ipmps.plant.plan import Plan
 from xl_ipmps.plant.problem import Problem
 from xl_ipmps.plant.scenario import Change
 from xl_ipmps.report.loads import loads
+from xl_ipmps.report.stock import uses
 from xl_ipmps.scheduling.instance import Instance, instance_of
 from xl_ipmps.scheduling.records import NONE
 from xl_ipmps.scheduling.solution import matched, placing, solution_of
@@ -37,8 +38,10 @@ def candidates(problem: Problem, base: Plan, has_curves: bool) -> list[Extra]:
     use = {load.resource.name: load.utilisation for load in loads(problem, base)}
     work = _work(problem, base)
     delays = {name: sum(each.delays for each in own) for name, own in work.items()}
-    resources = sorted(problem.resources, key=lambda r: (-delays.get(r.name, 0), -use[r.name]))
     crews = {name for way in problem.alternatives for name in way.also_needs + way.setup_needs}
+    held = crews | {way.resource for way in problem.alternatives if way.holds_machine}
+    resources = [r for r in problem.resources if r.name in held]
+    resources.sort(key=lambda r: (-delays.get(r.name, 0), -use[r.name]))
     counts = [
         Extra("count", r.name, 1, Change("count", r.name, r.count + 1))
         for r in resources
@@ -49,24 +52,20 @@ def candidates(problem: Problem, base: Plan, has_curves: bool) -> list[Extra]:
         for r in resources
         if r.capacity < math.inf and not has_curves
     ]
-    shifts = _shifts(problem, base, use, work)
+    shifts = _shifts(problem, base, use, {name: work[name] for name in work if name in held})
     kinds = shifts[::2], shifts[1::2], list(_materials(problem, base)), counts, hours
     return [extra for turn in zip_longest(*kinds) for extra in turn if extra]
 
 
 def _materials(problem: Problem, base: Plan) -> Iterator[Extra]:
-    """A tenth more in stock, since one unit seldom makes anything; or enough for any one order."""
+    """The scarcest first. One unit seldom helps: add a tenth, or enough for any one order."""
     instance, stocks = instance_of(problem), {m.name: m.stock for m in problem.materials}
-    shop, largest = instance.shop, defaultdict[int, float](float)
-    for v, operation in matched(instance, base.operations):
-        for take in (
-            shop.takes[shop.ops[v].takes : shop.ops[v].takes_end] if operation.order else ()
-        ):
-            largest[take.queue] = max(largest[take.queue], take.per * operation.quantity)
-    for name, take in instance.materials.items():
-        more = math.ceil(max(1, shop.queues[take.queue].limit / 10, largest[take.queue]) - 1e-9)
-        stock = stocks[name] if name in stocks else problem.product[name].on_hand
-        yield Extra("material", name, more, Change("stock", name, stock + more))
+    for use in sorted(uses(problem, base), key=lambda use: use.scarcity):
+        if use.name in instance.materials:
+            orders = (-m.change for m in use.movements if m.operation and m.operation.order)
+            more = math.ceil(max(1, (use.stock + use.received) / 10, *orders) - 1e-9)
+            stock = stocks[use.name] if use.name in stocks else problem.product[use.name].on_hand
+            yield Extra("material", use.name, more, Change("stock", use.name, stock + more))
 
 
 def _work(problem: Problem, base: Plan) -> dict[str, list[_Work]]:

@@ -34,6 +34,22 @@ def carried(problem: Problem, plan: Plan, bound: float = math.inf) -> Plan | Non
     return with_bound(moved, bound)
 
 
+def with_less(problem: Problem, plan: Plan, product: str) -> Plan | None:
+    """`plan` for `problem`, with about as little of one product cut as makes it fit; or None."""
+    instance = instance_of(problem)
+    shop, whole = instance.shop, solution_of(instance, plan.operations)
+    line, sizes = shop.lines[instance.line[None, product]], list(whole.sizes)
+    made = sum(sizes[line.jobs : line.jobs_end]) or 1
+    for share in (1, 0.75, 0.5, 0.25, 0):
+        kept = max(share * made, line.least)
+        for j in range(line.jobs, line.jobs_end):
+            sizes[j] = math.ceil(whole.sizes[j] * kept / made / line.lot) * line.lot
+        listed = [(v, mode) for v, mode in whole.listed if sizes[shop.ops[v].job]]
+        if found := checked(problem, Solution(sizes, listed)):
+            return found
+    return None
+
+
 def with_bound(plan: Plan, bound: float) -> Plan:
     """`plan` under another valid bound on profit, with a reason for stopping that agrees."""
     plan = replace(plan, bound=plan.profit if bound <= plan.profit + 1e-9 else bound)

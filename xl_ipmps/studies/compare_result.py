@@ -11,10 +11,11 @@ from typing import Any, ClassVar
 from xl_ipmps.plant.errors import IpmpsError
 from xl_ipmps.plant.plan import JSON_FORMAT, Plan
 from xl_ipmps.plant.problem import Problem
+from xl_ipmps.report.operations import orders_late
 from xl_ipmps.report.wording import counted
 from xl_ipmps.studies.overrun import overrun
 from xl_ipmps.studies.ranking import Ranking
-from xl_ipmps.studies.wording import figure, orders_late, percent, status_of
+from xl_ipmps.studies.wording import figure, percent, status_of
 
 CUT_BACK_RULE = (
     "The cut-back is the most profitable plan we can find that fits and makes no more of any "
@@ -162,12 +163,12 @@ class ComparisonTable:
         """How often the conventional mix overruns, and what integrating gains."""
         compared = self.compared.values()
         late = sum(comparison.overrun > 0 for comparison in compared)
-        ahead = sum(bool(comparison.gain) for comparison in compared)
+        ahead = sum((comparison.gain or 0) > 0 for comparison in compared)
         sentence = (
             f"The conventional mix runs late in {late} of {len(compared)} plants, "
             f"and the integrated plan earns more than its cut-back in {ahead}"
         )
-        if shares := [c.gain_share for c in compared if c.gain and c.gain_share]:
+        if shares := [c.gain_share for c in compared if c.gain_share and c.gain_share > 0]:
             sentence += f", by {percent(fmean(shares))} on average"
             sentence += " where the cut-back makes a profit" if len(shares) < ahead else ""
         missing = len(self.plants) - len(compared)

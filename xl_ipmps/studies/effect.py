@@ -43,10 +43,9 @@ def effect(base: Plan, plan: Plan) -> Effect:
 
 def standing(plan: Plan) -> str:
     """What a plan achieves, in the few words that follow "the plan's"."""
-    late = f"{figure(plan.lateness)} minutes of lateness"
-    if not plan.priced:
-        return late if plan.lateness else f"{figure(plan.makespan)} minutes of work"
-    return f"{late} and profit of {figure(plan.profit)}" if plan.lateness else figure(plan.profit)
+    parts = [f"{figure(plan.lateness)} minutes of lateness"] * bool(plan.lateness)
+    parts += [f"profit of {figure(plan.profit)}"] * plan.priced
+    return " and ".join(parts) or f"{figure(plan.makespan)} minutes of work"
 
 
 def _end(plan: Plan) -> float:

@@ -13,12 +13,13 @@ from xl_ipmps.plant.errors import NoPlanError
 from xl_ipmps.plant.plan import Plan
 from xl_ipmps.plant.problem import Problem
 from xl_ipmps.plant.scenario import Change
+from xl_ipmps.report.wording import day_text
 from xl_ipmps.studies.carry import best_of, improved, rank
 from xl_ipmps.studies.changes import changed
 from xl_ipmps.studies.effect import NO_EFFECT, Effect, effect
 from xl_ipmps.studies.effort import Effort
 from xl_ipmps.studies.runner import Runner
-from xl_ipmps.studies.wording import figure
+from xl_ipmps.studies.wording import capital, figure
 
 LEAST_SECONDS = 0.25
 SECONDS_PER_OP = 5e-4
@@ -46,7 +47,7 @@ class Extra:
 
     def __str__(self) -> str:
         if self.day:
-            return f"an extra shift on {self.name} on {self.day:%a} {self.day.day} {self.day:%b}"
+            return f"an extra shift on {self.name} on {day_text(self.day)}"
         if self.kind == "hour":
             return f"an hour more on {self.name}"
         return f"{'one' if self.amount == 1 else figure(self.amount)} more {self.name}"
@@ -54,7 +55,7 @@ class Extra:
     @property
     def title(self) -> str:
         """Its words, to begin a row with."""
-        return str(self)[0].upper() + str(self)[1:]
+        return capital(str(self))
 
 
 def valued(

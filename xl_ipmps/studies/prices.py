@@ -10,12 +10,9 @@ from dataclasses import dataclass
 from xl_ipmps.plant.errors import NoPlanError
 from xl_ipmps.plant.plan import Plan
 from xl_ipmps.plant.problem import Problem, Product
-from xl_ipmps.report.loads import loads
-from xl_ipmps.report.operations import run_minutes
+from xl_ipmps.report.shortfalls import Shortfalls
 from xl_ipmps.scheduling.instance import instance_of
-from xl_ipmps.scheduling.solution import placing, solution_of
 from xl_ipmps.solvers.limits import limits_of
-from xl_ipmps.solvers.loads import supply_of
 from xl_ipmps.studies.carry import carried
 from xl_ipmps.studies.changes import with_product
 from xl_ipmps.studies.effort import Effort
@@ -101,45 +98,11 @@ def _rise(name: str, base: Plan, plan: Plan) -> float:
     return (base.profit - plan.profit) / (plan.quantities[name] - base.quantities[name])
 
 
-class _Floor:
-    """How the base plan uses each resource."""
-
-    def __init__(self, problem: Problem, plan: Plan) -> None:
-        self.problem, self.plan = problem, plan
-        self._loads = {load.resource.name: load for load in loads(problem, plan)}
-        self._running: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
-        for o in plan.operations:
-            for name, _ in ((o.resource, o.unit), *o.needs):
-                self._running[name][o.made_for] += run_minutes(problem, o)
-        instance = instance_of(problem)
-        with instance.lock:
-            list(placing(instance, solution_of(instance, plan.operations)))
-            self._left = {
-                take.queue: (
-                    name,
-                    supply_of(instance, name) - instance.shop.queues[take.queue].total,
-                )
-                for name, take in instance.materials.items()
-            }
-
-    def lacking(self, product: Product) -> str | None:
-        """A material of which too little is left for one more lot."""
-        instance = instance_of(self.problem)
-        line = instance.shop.lines[instance.line[None, product.name]]
-        needed: dict[int, float] = defaultdict(float)
-        for op in (
-            limits_of(instance).sized(line.jobs, line.lot).values()
-            if line.jobs < line.jobs_end
-            else ()
-        ):
-            for take in instance.shop.takes[op.takes : op.takes_end]:
-                needed[take.queue] += take.per * op.left
-        return next(
-            (name for q, (name, left) in self._left.items() if needed[q] > left + 1e-6), None
-        )
+class _Floor(Shortfalls):
+    """What the base plan earns on each resource."""
 
     def utilisation(self, resource: str) -> float:
-        load = self._loads[resource]
+        load = self.loads[resource]
         return load.utilisation if load.available else 1.0
 
     def tightest(self, product: Product) -> tuple[str, float]:
@@ -156,7 +119,7 @@ class _Floor:
         """The lowest throughput per minute above `rate` that `resource` earns, and from what."""
         rates = (
             (self.problem.product[name].gain * self.plan.quantities[name] / minutes, name)
-            for name, minutes in self._running[resource].items()
+            for name, minutes in self.users[resource].items()
             if minutes and name != product.name
         )
         return min((pair for pair in rates if pair[0] > rate + 1e-9), default=None)
@@ -165,7 +128,8 @@ class _Floor:
 def _cut(floor: _Floor, product: Product, others: Iterable[Plan]) -> Cut:
     problem, base, name = floor.problem, floor.plan, product.name
     made = base.quantities[name]
-    material = floor.lacking(product) if product.gain > 0 else None
+    lacking = floor.lacking(floor.line(None, name)) if product.gain > 0 else None
+    material = lacking[0] if lacking else None
     if made >= most_quantity(problem, product):
         sold = made + base.from_stock.get(name, 0)
         return Cut(name, made, _why_no_more_fits(product, sold, material))

@@ -9,6 +9,7 @@ from typing import Any, ClassVar, Unpack
 from xl_ipmps.plant.errors import Finding, InputError
 from xl_ipmps.plant.plan import JSON_FORMAT
 from xl_ipmps.plant.problem import Problem
+from xl_ipmps.report.wording import counted, listed, when
 from xl_ipmps.scheduling.features import unsupported
 from xl_ipmps.studies import replay, safety
 from xl_ipmps.studies.carry import improved, with_proofs
@@ -18,7 +19,7 @@ from xl_ipmps.studies.replay import demand_spread, time_spread
 from xl_ipmps.studies.runner import Runner
 from xl_ipmps.studies.simulation import Simulation, simulate
 from xl_ipmps.studies.support import ANY_PLANT, refuse_unsupported
-from xl_ipmps.studies.wording import figure, listed, percent
+from xl_ipmps.studies.wording import figure, percent
 
 SUPPORTS = ANY_PLANT
 SAMPLES = 10_000
@@ -70,6 +71,8 @@ class Risk:
         base = self.base
         if base.orders:
             return _orders_finding(base)
+        if not self.problem.priced:
+            return _finish_finding(self.problem, base)
         opening = (
             f"The best plan finishes on time in {percent(base.on_time)} of cases and earns "
             f"{figure(base.mean_profit)} on average, of a planned {figure(base.plan.profit)}"
@@ -101,11 +104,10 @@ class Risk:
         return rows if self.problem.priced else [*rows[:2], *rows[5:]]
 
     def rows(self) -> list[list[str | float]]:
-        """The `totals`, and then each order's chance of being on time, the least first."""
-        orders = sorted(self.base.orders, key=lambda order: order.on_time)
+        """The `totals`, and then each order's chance of being on time."""
         chances: list[list[str | float]] = [
             [f"{order.planned.order} on time, % of cases", round(100 * order.on_time, 2)]
-            for order in orders
+            for order in self.base.at_risk
         ]
         return self.totals() + chances
 
@@ -182,16 +184,22 @@ def _uncertain(problem: Problem) -> bool:
     )
 
 
+def _finish_finding(problem: Problem, run: Simulation) -> str:
+    planned, bad = when(problem, run.plan.makespan), when(problem, run.makespan_at(0.95))
+    holds = f"; it keeps its limits in {percent(run.on_time)}" * (run.on_time < 1)
+    return f"The work is planned to end {planned}, and ends {bad} or later in 5% of cases{holds}."
+
+
 def _orders_finding(run: Simulation) -> str:
     promised = [order for order in run.orders if not order.planned.late]
     expected = sum(order.on_time for order in run.orders)
     sentence = (
-        f"Of {len(run.orders):,} orders with a Due, the plan has {len(promised):,} on time, and "
-        f"{expected:,.1f} are on average"
+        f"Of {counted(len(run.orders), 'order')} with a Due, the plan has {len(promised):,} "
+        f"on time; as times vary, expect {expected:,.1f}"
     )
     if promised and (worst := min(promised, key=lambda order: order.on_time)).on_time < 1:
         chance = percent(worst.on_time)
-        sentence += f"; most at risk is {worst.planned.order}, on time in {chance} of cases"
+        sentence += f". Most at risk is {worst.planned.order}, on time in {chance} of cases"
     return f"{sentence}."
 
 

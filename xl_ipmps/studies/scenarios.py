@@ -12,6 +12,8 @@ from xl_ipmps.plant.errors import Finding, InputError, IpmpsError
 from xl_ipmps.plant.plan import JSON_FORMAT, Plan
 from xl_ipmps.plant.problem import Problem
 from xl_ipmps.plant.scenario import Change, Scenario
+from xl_ipmps.report.operations import orders_on_time
+from xl_ipmps.report.wording import listed
 from xl_ipmps.studies.carry import best_of, improved, rank
 from xl_ipmps.studies.changes import changed
 from xl_ipmps.studies.effect import NO_EFFECT, effect, standing
@@ -19,7 +21,7 @@ from xl_ipmps.studies.effort import Effort
 from xl_ipmps.studies.options import Options
 from xl_ipmps.studies.runner import Runner
 from xl_ipmps.studies.support import ANY_PLANT, refuse_unsupported
-from xl_ipmps.studies.wording import listed, orders_on_time, status_of
+from xl_ipmps.studies.wording import status_of
 
 SUPPORTS = ANY_PLANT
 BASE = Scenario("Base plan", ())

@@ -14,9 +14,10 @@ from xl_ipmps.plant.errors import Finding, InputError
 from xl_ipmps.plant.plan import Plan
 from xl_ipmps.plant.problem import Problem
 from xl_ipmps.scheduling.features import features_of
+from xl_ipmps.solvers import search
 from xl_ipmps.studies.cache import Cache
 from xl_ipmps.studies.candidates import candidates
-from xl_ipmps.studies.carry import carried
+from xl_ipmps.studies.carry import carried, with_less
 from xl_ipmps.studies.effort import Effort, is_small
 from xl_ipmps.studies.extras import valued
 from xl_ipmps.studies.options import Options
@@ -34,6 +35,8 @@ EXTRAS_SHARE = 0.5
 FIRST_PASS_SHARE = 0.7
 MAIN_WEIGHT = 2
 LEAST_SECONDS = 0.05
+SECONDS_PER_OP = 0.003
+"""Beside the least, where no LP can give a point its quantities and a search must find them."""
 SECONDS_FOR_FREE_POINTS = 0.3
 
 
@@ -92,10 +95,11 @@ class _Sweep:
         self.check_seconds = max(1e-6, time.perf_counter() - began)
         self.prove = base.status == "optimal" and is_small(problem)
         self.least = LEAST_SECONDS
+        self.least += SECONDS_PER_OP * len(base.operations) * (not search.supports(problem))
         if self.prove:
             # A proof cut short is time lost, so fewer points are better than hurried ones.
             fair = runner.remaining() * runner.width / (2 * len(self.rounds[0] + self.rounds[1]))
-            self.least = max(LEAST_SECONDS, min(fair, base.seconds))
+            self.least = max(self.least, min(fair, base.seconds))
         self.solved_beside: dict[Probe, Plan] = {}
 
     def first_pass(self) -> None:
@@ -243,4 +247,8 @@ class _Sweep:
 
 
 def _solved(problem: Problem, probe: Probe, start: Plan, prove: bool, effort: Effort) -> Plan:
-    return effort.improve(probe.plant(problem), start, prove)
+    """A larger transfer batch must not seem to cost more than making less of that product does."""
+    plant = probe.plant(problem)
+    if probe.kind == "transfer_batch" and probe.slack < 0 and not search.supports(plant):
+        start = with_less(plant, start, probe.name) or start
+    return effort.improve(plant, start, prove)

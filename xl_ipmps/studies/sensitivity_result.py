@@ -8,12 +8,13 @@ from typing import Any, ClassVar
 
 from xl_ipmps.plant.plan import JSON_FORMAT, Plan
 from xl_ipmps.plant.problem import Problem
+from xl_ipmps.report.operations import orders_late
 from xl_ipmps.studies.cache import Point
 from xl_ipmps.studies.effect import NO_EFFECT, standing
 from xl_ipmps.studies.extras import Extra
 from xl_ipmps.studies.prices import Cut
 from xl_ipmps.studies.probes import HOUR, horizon_of
-from xl_ipmps.studies.wording import figure
+from xl_ipmps.studies.wording import capital, figure
 
 MOST_EXTRAS = 8
 Curve = tuple[Point, ...]
@@ -70,22 +71,35 @@ class Sensitivity:
 
     @property
     def finding(self) -> str:
-        """Where something more is worth most, and what the curves say."""
+        """What the curves say, and where something more is worth most."""
         if not self.horizon:
             return self.extras_finding
-        return " ".join([self._curves_finding, *[self.extras_finding] * bool(self.extras)])
+        extras = [f"Beyond that, {self._best_extras}."] if self.extras else []
+        return " ".join([self._curves_finding, *extras])
 
     @property
     def extras_finding(self) -> str:
-        """The best extra shift, and the best of each other kind."""
+        """The same for the extras alone."""
+        return f"Against the plan's {standing(self.base)}, {self._best_extras}."
+
+    @property
+    def hour_for_all(self) -> str:
+        """What it means to give every resource an hour more."""
+        alone = self.problem.until is not None and not self.capacity
+        return "a Horizon one hour later" if alone else "an hour more on every resource"
+
+    @property
+    def _best_extras(self) -> str:
+        """The best of each kind."""
         best = {e.kind: e for e in reversed(self.extras) if e.effect > NO_EFFECT}
-        parts = [f"{e} {e.effect}" for e in self.extras if best.get(e.kind) is e]
-        if not parts:
-            proved = self.extras and all(extra.proved for extra in self.extras)
-            parts = ["no extra shift, machine, crew or material "]
-            parts[0] += "that was tried gains anything" if proved else "was found to gain anything"
-        opening = "Beyond that" if self.horizon else f"Against the plan's {standing(self.base)}"
-        return f"{opening}, {'; '.join(parts)}."
+        if best:
+            return "; ".join(f"{e} {e.effect}" for e in self.extras if best.get(e.kind) is e)
+        proved = self.extras and all(extra.proved for extra in self.extras)
+        gains = "that was tried gains anything" if proved else "was found to gain anything"
+        on_time = self.base.orders and not orders_late(self.base)
+        return f"no extra shift, machine, crew or material {gains}" + (
+            ": no order is late as it is" if on_time else ""
+        )
 
     @property
     def _curves_finding(self) -> str:
@@ -94,19 +108,22 @@ class Sensitivity:
             batches = f"The transfer batch of {product} matters most, moving profit by {moves}"
         else:
             batches = "No transfer batch that was tried changes the profit"
+        if not horizon_of(self.problem):
+            return f"{batches}."
         resource, everywhere = self.best_overtime, self.hour_worth()
+        hour = "an hour of overtime" if self.capacity else self.hour_for_all
         if resource is not None:
             worth = figure(self.hour_worth(resource) or 0)
             overtime = f"an hour of overtime is worth most on {resource}, {worth}"
             overtime += f", and {figure(everywhere)} on all resources at once" if everywhere else ""
         elif everywhere and not self.capacity:
-            overtime = f"a Horizon one hour later adds {figure(everywhere)}"
+            overtime = f"{hour} adds {figure(everywhere)}"
         elif everywhere:
             overtime = f"an hour of overtime pays only on several resources: {figure(everywhere)}"
         elif (point := self.hour_more()) and point.status == "optimal":
-            overtime = "an hour of overtime adds nothing"
+            overtime = f"{hour} adds nothing"
         else:
-            overtime = "no gain from an hour of overtime was found in the time given"
+            overtime = f"no gain from {hour} was found in the time given"
         return f"{batches}; {overtime}."
 
     def rows(self) -> list[list[str | float]]:
@@ -117,10 +134,10 @@ class Sensitivity:
             ]
             table += [[e.title, *e.effect] for e in self.extras]
             return [row[:3] if self.problem.priced else [*row[:2], row[3]] for row in table]
-        hours = {name: self.hour_worth(name) for name in self.capacity}
+        hours = {f"An hour more on {name}": self.hour_worth(name) for name in self.capacity}
         levers: dict[str, Mapping[str, float | None]] = {
             "Transfer batch of {}": {n: swing(c) for n, c in self.transfer_batch.items() if c[1:]},
-            "An hour more on {}": {"every resource": self.hour_worth(), **hours},
+            "{}": {capital(self.hour_for_all): self.hour_worth(), **hours},
         }
         rows: list[list[str | float]] = [["Lever", "Moves profit by"]]
         rows += [[e.title, e.effect.profit] for e in self.extras[:MOST_EXTRAS]]

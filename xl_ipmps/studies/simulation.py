@@ -49,6 +49,11 @@ class Simulation:
         """The profit to expect."""
         return round(float(self.profits.mean()), 6)
 
+    @property
+    def at_risk(self) -> list[OrderRisk]:
+        """The orders, the least chance first. Those that are planned late are no news, and last."""
+        return sorted(self.orders, key=lambda order: (order.planned.late > 0, order.on_time))
+
     def profit_at(self, share: float) -> float:
         """The profit that `share` of the samples stay at or below."""
         return round(float(np.quantile(self.profits, share, method="inverted_cdf")), 6)

@@ -6,11 +6,11 @@ from collections.abc import Iterable
 
 from xl_ipmps.plant.errors import Finding, InputError
 from xl_ipmps.plant.problem import Problem
-from xl_ipmps.scheduling.features import Feature, unsupported
-from xl_ipmps.studies.wording import listed
+from xl_ipmps.report.wording import listed
+from xl_ipmps.scheduling.features import Feature, unsupported, up_to
 
-ANY_PLANT = frozenset(Feature)
-"""What a study may start from if it plans only through the engine and the scheduling model."""
+ANY_PLANT = up_to(Feature.PINS)
+"""The features with which the studies have been tested. A later one is refused by name."""
 
 
 def refuse_unsupported(study: str, problem: Problem, supported: Iterable[Feature]) -> None:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 
 from xl_ipmps.plant.errors import IpmpsError, NoPlanError
 from xl_ipmps.plant.plan import Plan
@@ -22,16 +21,15 @@ def percent(share: float) -> str:
     return f"{share:.1%}".replace(".0%", "%")
 
 
+def capital(words: str) -> str:
+    """To begin a sentence with. Names within it keep their letters."""
+    return words[:1].upper() + words[1:]
+
+
 def round_step(least: float) -> float:
     """The smallest of 1, 2 or 5 times a power of ten that is `least` or more; 1 for nothing."""
     unit = 10.0 ** math.floor(math.log10(least or 1))
     return next(unit * multiple for multiple in (1, 2, 5, 10) if unit * multiple >= least)
-
-
-def listed(names: Sequence[str], most: int = 3) -> str:
-    """`A, B and C`, or `A, B, C and 4 more`."""
-    shown = [*names[:most], f"{len(names) - most} more"] if len(names) > most else list(names)
-    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
 
 
 def status_of(outcome: Plan | IpmpsError | None) -> str:
@@ -41,13 +39,3 @@ def status_of(outcome: Plan | IpmpsError | None) -> str:
     if outcome is None:
         return "not solved"
     return "infeasible" if isinstance(outcome, NoPlanError) and outcome.proved else "no plan"
-
-
-def orders_late(plan: Plan) -> int:
-    """How many orders end after their Due."""
-    return sum(delivery.late > 0 for delivery in plan.orders)
-
-
-def orders_on_time(plan: Plan) -> int:
-    """How many orders are taken and not late."""
-    return sum(delivery.taken and not delivery.late for delivery in plan.orders)

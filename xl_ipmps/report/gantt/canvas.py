@@ -57,7 +57,7 @@ class Lane(NamedTuple):
 
 @dataclass(frozen=True)
 class Canvas:
-    """Columns of a sheet: names from `left`, time from `first`, a margin, then hidden ones.
+    """Columns of a sheet: names, time from `first`, a margin, then hidden ones.
 
     The time scale takes the rows `top` and `top + 1`. Their hidden cells say where bands lie,
     and those in the row above number the columns.
@@ -67,7 +67,6 @@ class Canvas:
     problem: Problem
     axis: Axis
     top: int
-    left: int
     first: int
 
     @property
@@ -119,8 +118,8 @@ class Canvas:
         rows = [self._tick_row(days, horizon, labelled[0])]
         rows.append(self._tick_row(axis.ticks, horizon, labelled[1]))
         self.sheet.put(top, self.first, rows)
-        self.sheet.write(top + 1, self.left, corner)
-        area = Area(top, self.left, top + 1, self.margin)
+        self.sheet.write(top + 1, 0, corner)
+        area = Area(top, 0, top + 1, self.margin)
         self.sheet.paint(area, HEADER | Style(size=9))
         self.sheet.paint(area.row(0), Style(bottom=Line(theme.ACCENT)))
         self.sheet.paint(area.row(1), Style(top=Line(theme.ACCENT)))
@@ -145,7 +144,7 @@ class Canvas:
         if not lanes:
             return top
         bottom, sheet = top + len(lanes) - 1, self.sheet
-        sheet.put(top, self.left, [[lane.machine.label] for lane in lanes], _NAME)
+        sheet.put(top, 0, [[lane.machine.label] for lane in lanes], _NAME)
         sheet.put(top, self.first, names)
         sheet.put(top, self.closed, [[open_columns(lane.machine, self.axis)] for lane in lanes])
         sheet.put(top, self.codes, codes)
@@ -188,7 +187,7 @@ class Canvas:
             row, column = index // abreast, index % abreast * width
             codes[row][column : column + swatch] = [code] * swatch
             names[row][column + indent] = name
-        self.sheet.write(top, self.left, "Legend", _NAME | theme.NOTE)
+        self.sheet.write(top, 0, "Legend", _NAME | theme.NOTE)
         area = self.sheet.put(top, self.first, names)
         self.sheet.put(top, self.codes, codes)
         self._colour(area, lanes)

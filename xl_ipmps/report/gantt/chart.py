@@ -23,19 +23,14 @@ class Panel(NamedTuple):
     operations: Sequence[Operation]
 
 
-def draw_gantts(
-    sheet: Sheet, top: int, problem: Problem, panels: Sequence[Panel], left: int = 0
-) -> int:
-    """Draw the panels one above the other, then a legend. Returns the next row.
-
-    This takes over all columns from `left` on.
-    """
+def draw_gantts(sheet: Sheet, top: int, problem: Problem, panels: Sequence[Panel]) -> int:
+    """Draw the panels one above the other in all columns, then a legend. Returns the next row."""
     axis = time_axis(problem, [o for panel in panels for o in panel.operations])
     plants = [machines(problem, panel.operations) for panel in panels]
     everything = [machine for plant in plants for machine in plant]
     colours = product_colours(problem, everything)
-    canvas = Canvas(sheet, problem, axis, top + 1, left, left + 1)
-    layout.set_widths(sheet, [layout.text_width(m.label for m in everything)], left)
+    canvas = Canvas(sheet, problem, axis, top + 1, 1)
+    layout.set_widths(sheet, [layout.text_width(m.label for m in everything)])
     canvas.size_columns(canvas.spare)
     row, drawn = top, []
     for panel, plant in zip(panels, plants, strict=True):
@@ -44,7 +39,7 @@ def draw_gantts(
         ]
         for lane in lanes:
             _redden(lane, problem, axis)
-        row = canvas.draw_scale(layout.heading(sheet, row, panel.title, left), "Resource")
+        row = canvas.draw_scale(layout.heading(sheet, row, panel.title), "Resource")
         canvas.style_bars(canvas.grid(row, row + len(lanes) - 1))
         row = draw_fixed_lanes(canvas, row, lanes) + 1
         drawn += lanes

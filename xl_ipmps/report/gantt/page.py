@@ -48,7 +48,7 @@ def gantt_sheet(problem: Problem, plan: Plan) -> Sheet:
     live = 0 < len(rows) <= MOST_LIVE_OPERATIONS and len(lanes) * axis.columns <= MOST_LIVE_CELLS
     live &= not (long_book or uses.crews) and sum(len(lane.bars) for lane in lanes) == len(rows)
 
-    canvas = Canvas(sheet, problem, axis, _SCALE_ROW, 0, 2)
+    canvas = Canvas(sheet, problem, axis, _SCALE_ROW, 2)
     canvas.size_columns(canvas.spare + formulas.WIDTH + 1)
     canvas.style_bars(Area.whole_columns(canvas.first, canvas.margin - 1))
     layout.title(sheet, "Gantt chart")

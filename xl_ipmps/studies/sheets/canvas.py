@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import datetime
@@ -10,10 +11,12 @@ from itertools import product
 
 from xl_ipmps.cells.area import Area
 from xl_ipmps.plant.plan import Plan
+from xl_ipmps.plant.problem import Problem, Product
 from xl_ipmps.report import layout, theme
 from xl_ipmps.report.chart import Axis, Chart, Series
 from xl_ipmps.report.layout import Column, Figure
 from xl_ipmps.report.sheet import Page, Sheet, Span, Style
+from xl_ipmps.report.wording import solved_on
 from xl_ipmps.studies.wording import percent
 
 BLUE, ORANGE, GREEN = theme.SERIES_COLOURS[:3]
@@ -44,7 +47,7 @@ class Canvas:
         lines = math.ceil(len(finding) / sum(self.widths))
         self.sheet.heights.append(Span(1, 1, 17 * lines + 3))
         self.row = 2
-        self.notes([f"Solved on {datetime.now():%d %b %Y at %H:%M}, from the inputs of that time."])
+        self.notes([f"{solved_on(datetime.now())}, from the inputs of that time."])
         self.row -= 1
         self.notes(notices, Style(size=10, bold=True, colour=theme.AMBER))
 
@@ -128,10 +131,18 @@ def series(table: Area, x: int, y: int, colour: str, most: int | None = None) ->
     return Series(table.row(0).column(y), body.column(x), body.column(y), colour)
 
 
+def demand_column(problem: Problem, products: Sequence[Product]) -> Column:
+    """What is wanted of each product, orders and quotes included."""
+    ordered = Counter[str]()
+    for order in problem.orders:
+        ordered[order.product] += order.quantity
+    wanted = ["No limit" if p.demand is None else p.demand + ordered[p.name] for p in products]
+    return Column("Demand and orders" if ordered else "Demand", wanted)
+
+
 def status_words(plan: Plan) -> str:
     """Whether a plan is the best there is, in a few words."""
-    return (
-        "Proved best"
-        if plan.status == "optimal"
-        else f"Within {percent(plan.headline.gap)} of the best"
-    )
+    if plan.status == "optimal":
+        return "Proved best"
+    by_profit = plan.headline.measure == "profit"
+    return f"Within {percent(plan.gap)} of the best" if by_profit else "Not proved"

@@ -8,7 +8,9 @@ from xl_ipmps.cells.area import Area
 from xl_ipmps.report import layout, theme
 from xl_ipmps.report.chart import Chart, Series
 from xl_ipmps.report.layout import Column, Figure
+from xl_ipmps.report.operations import orders_late
 from xl_ipmps.report.sheet import Sheet, Style, Value, ValueRule
+from xl_ipmps.report.wording import counted
 from xl_ipmps.studies.compare_result import CUT_BACK_RULE, Comparison
 from xl_ipmps.studies.overrun import overrun
 from xl_ipmps.studies.sheets.canvas import (
@@ -18,11 +20,12 @@ from xl_ipmps.studies.sheets.canvas import (
     MOST_BARS,
     ORANGE,
     Canvas,
+    demand_column,
     series,
     status_words,
 )
 from xl_ipmps.studies.sheets.gantts import gantt_sheet
-from xl_ipmps.studies.wording import figure, orders_late, percent
+from xl_ipmps.studies.wording import figure, percent
 
 _COLOURS = (GREY, ORANGE, BLUE)
 
@@ -54,9 +57,10 @@ def _figures_sheet(result: Comparison) -> Sheet:
         ("Quantities, the most changed first", _quantities(result), "IPMPS_Comparison_Quantities"),
         (f"Theory of Constraints ranking on {rule.bottleneck}", _ranks(result), "IPMPS_Ranking"),
     )
+    load = f"to {percent(rule.load)}, the most" if rule.load else "with the most work"
     canvas.footnotes(
-        f"Full demand would load {rule.bottleneck} to {percent(rule.load)}, the most of any "
-        f"resource. Filling minutes and materials in the ranking's order promises "
+        f"Full demand would load {rule.bottleneck} {load} of any resource. "
+        "Filling minutes and materials in the ranking's order promises "
         f"{figure(rule.profit)}; like the conventional mix, that ignores the schedule."
     )
     canvas.chart(_totals_chart(first, totals, 1, "Net profit", BLUE))
@@ -76,8 +80,9 @@ def _figures_sheet(result: Comparison) -> Sheet:
 def _headlines(result: Comparison) -> list[Figure]:
     mix, cut, best = result.conventional, result.cut_back, result.integrated
     needs = f"Needs {figure(mix.makespan)} minutes"
-    needs += f": {figure(result.overrun)} late" if result.overrun else ", and fits"
-    needs += f"; orders late: {orders_late(mix):,}" if orders_late(mix) else ""
+    late = [f"{figure(result.overrun)} late"] * bool(result.overrun)
+    late += [f"{counted(orders_late(mix), 'order')} late"] * bool(orders_late(mix))
+    needs += f": {', '.join(late)}" if late else ", and fits"
     cut_note = "Proved the best cut-back" if result.cut_back_proved else "The best cut-back found"
     share = result.gain_share
     return [
@@ -126,7 +131,7 @@ def _quantities(result: Comparison) -> list[Column]:
     products = sorted(result.problem.products, key=lambda p: -abs(mix[p.name] - best[p.name]))
     return [
         Column("Product", [product.name for product in products]),
-        Column("Demand", ["No limit" if p.demand is None else p.demand for p in products]),
+        demand_column(result.problem, products),
         *(
             Column(heading, [plan.quantities[p.name] if plan else None for p in products])
             for heading, plan in result.plans.items()

@@ -9,12 +9,21 @@ from xl_ipmps.report import layout, theme
 from xl_ipmps.report.chart import Chart
 from xl_ipmps.report.layout import Column
 from xl_ipmps.report.sheet import Sheet
+from xl_ipmps.report.wording import day_text
 from xl_ipmps.studies.effect import NO_EFFECT
 from xl_ipmps.studies.extras import Extra
 from xl_ipmps.studies.sensitivity_result import Sensitivity
 from xl_ipmps.studies.sheets.canvas import BLUE, GREEN, MOST_BARS, Canvas, series
 
 _HEADERS = ("Saves lateness (min)", "Adds profit", "Ends sooner (min)")
+_METHOD = (
+    "Each row adds one thing and plans anew, so the gains do not add up. A gain that is not proved "
+    "is an estimate."
+)
+_SHIFT_MEANS = (
+    "An extra shift is up to eight hours: after that day's last shift or, on a day off, from the "
+    "usual start. Due dates stay where they are on the clock."
+)
 
 
 def extras_sheet(result: Sensitivity) -> Sheet:
@@ -23,8 +32,7 @@ def extras_sheet(result: Sensitivity) -> Sheet:
     others = [extra for extra in result.extras if extra.kind != "shift"]
     half = [layout.text_width(map(_label, result.extras), least=34), *[12] * 4]
     canvas = Canvas("Extra capacity", "sensitivity_extras", [*half, 2, *half], split=6)
-    notices = () if result.horizon else result.notices
-    canvas.open("Where more would help most", result.extras_finding, notices)
+    canvas.open("Where more would help most", result.extras_finding, result.notices)
     groups = [
         ("An extra shift", shifts, "IPMPS_Extra_Shifts"),
         ("More of a resource or material", others, "IPMPS_Extra_Supplies"),
@@ -34,11 +42,7 @@ def extras_sheet(result: Sensitivity) -> Sheet:
     charts = canvas.keep_for_charts() if result.extras[0].effect > NO_EFFECT else None
     measures = _measures(result)
     areas = canvas.tables(*((title, _columns(own, measures), name) for title, own, name in groups))
-    canvas.footnotes(
-        "Each row adds one thing and plans anew, so the gains do not add up. An extra shift is up "
-        "to eight hours: after that day's last shift or, on a day off, from the usual start. Due "
-        "dates stay where they are on the clock. A gain that is not proved is an estimate."
-    )
+    canvas.footnotes(_METHOD, *[_SHIFT_MEANS] * bool(shifts))
     for right, ((title, own, _), area) in enumerate(zip(groups, areas, strict=True)):
         lead = next((n for n, k in enumerate(measures) if own[0].effect[k] > 0), None)
         if charts is not None and lead is not None:
@@ -58,9 +62,7 @@ def _measures(result: Sensitivity) -> list[int]:
 
 
 def _label(extra: Extra) -> str:
-    return (
-        f"{extra.name}, {extra.day:%a} {extra.day.day} {extra.day:%b}" if extra.day else extra.title
-    )
+    return f"{extra.name}, {day_text(extra.day)}" if extra.day else extra.title
 
 
 def _columns(extras: Sequence[Extra], measures: Sequence[int]) -> list[Column]:

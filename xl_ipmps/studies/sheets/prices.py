@@ -19,6 +19,7 @@ from xl_ipmps.studies.sheets.canvas import (
     MOST_BARS,
     SIGNED_PERCENT,
     Canvas,
+    demand_column,
     series,
 )
 from xl_ipmps.studies.wording import figure
@@ -77,7 +78,7 @@ def _columns(problem: Problem, cuts: list[Cut]) -> list[Column]:
     products = [problem.product[cut.product] for cut in cuts]
     return [
         Column("Product", [product.name for product in products]),
-        Column("Demand", ["No limit" if p.demand is None else p.demand for p in products]),
+        demand_column(problem, products),
         Column("Made", [cut.quantity for cut in cuts]),
         Column("Price now", [product.price for product in products], theme.DECIMAL),
         Column("Price needed", [cut.price_needed for cut in cuts], theme.DECIMAL),

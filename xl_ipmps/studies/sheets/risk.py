@@ -16,7 +16,15 @@ from xl_ipmps.report.layout import Column, Figure
 from xl_ipmps.report.machines import machine_label
 from xl_ipmps.report.sheet import Sheet, Style
 from xl_ipmps.studies.risk import Risk
-from xl_ipmps.studies.sheets.canvas import BLUE, GREEN, MOST_BARS, ORANGE, Canvas, series
+from xl_ipmps.studies.sheets.canvas import (
+    BLUE,
+    GREEN,
+    MOST_BARS,
+    ORANGE,
+    Canvas,
+    demand_column,
+    series,
+)
 from xl_ipmps.studies.sheets.gantts import gantt_sheet
 from xl_ipmps.studies.wording import figure, percent, round_step
 
@@ -103,6 +111,9 @@ def _headlines(result: Risk) -> list[Figure]:
             Figure("All of the plan holds in", base.on_time, theme.PERCENT, "of simulated cases"),
             items[1] if result.problem.priced else Figure("Orders at risk", at_risk, note=note),
         ]
+    if not result.problem.priced:
+        late = base.makespan_at(0.95)
+        items[1] = Figure("Minutes in a bad case (1 in 20)", late, theme.WHOLE)
     if safe is None:
         hint = "Set a Confidence, such as 90%" if result.confidence is None else "None was found"
         return [*items, Figure("Safe plan", "None", note=hint), Figure("Safety costs", None)]
@@ -138,7 +149,8 @@ def _totals(result: Risk) -> list[Column]:
 
 def _label(problem: Problem, operation: Operation) -> str:
     batch = f" batch {operation.batch}" if problem.product[operation.product].batches > 1 else ""
-    name = operation.order or operation.product
+    name = operation.order or operation.made_for
+    name += f" ({operation.product})" * bool(operation.used_in)
     return f"{name}{batch}, step {operation.step} on {operation.resource}"
 
 
@@ -175,8 +187,7 @@ def _chances(result: Risk) -> list[Column]:
 
 
 def _orders(result: Risk) -> list[Column]:
-    """Those that the plan has on time come first: the others are known to be late."""
-    orders = sorted(result.base.orders, key=lambda o: (o.planned.late > 0, o.on_time))
+    orders = result.base.at_risk
     return [
         Column("Order", [order.planned.order for order in orders]),
         Column("Chance of being on time", [order.on_time for order in orders], theme.PERCENT),
@@ -216,7 +227,7 @@ def _quantities(result: Risk) -> list[Column]:
     )
     return [
         Column("Product", [product.name for product in products]),
-        Column("Demand", ["No limit" if p.demand is None else p.demand for p in products]),
+        demand_column(result.problem, products),
         *(
             Column(name, [quantities[product.name] for product in products])
             for name, quantities in zip(result.simulations, made, strict=True)

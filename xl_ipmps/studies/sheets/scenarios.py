@@ -12,6 +12,7 @@ from xl_ipmps.report import layout, theme
 from xl_ipmps.report.chart import Chart
 from xl_ipmps.report.layout import Column
 from xl_ipmps.report.sheet import FormulaRule, Sheet, Span, Style, ValueRule
+from xl_ipmps.report.wording import day_text
 from xl_ipmps.studies.changes import OF_RESOURCES
 from xl_ipmps.studies.scenarios import Case, Scenarios
 from xl_ipmps.studies.sheets.canvas import (
@@ -21,8 +22,9 @@ from xl_ipmps.studies.sheets.canvas import (
     SIGNED_PERCENT,
     Canvas,
     series,
+    status_words,
 )
-from xl_ipmps.studies.wording import figure, percent
+from xl_ipmps.studies.wording import capital, figure, percent
 
 _WIDTH, _COLUMNS = 14, 9
 _GAINS = ("Change", "Change %", "Lateness saved", "Ends sooner (min)")
@@ -48,10 +50,9 @@ def sheets(result: Scenarios) -> list[Sheet]:
     for moves in (profits.body.column(n) for n, name in enumerate(headers) if name in _GAINS):
         canvas.sheet.rules.append(ValueRule(moves, "<", 0, Style(colour=theme.RED)))
         canvas.sheet.rules.append(ValueRule(moves, ">", 0, Style(colour=theme.GREEN)))
-    if any(case.status == "feasible" for case in cases):
+    if any(_status(case).startswith("Gap") for case in cases):
         canvas.footnotes(
-            "A gap is the most that a better plan could gain, as a share of throughput or, until "
-            "that is proved the least, of lateness."
+            "A gap is the most that a better plan could add, as a share of throughput."
         )
     made = canvas.table("Units made", _quantities(result), "IPMPS_Scenario_Quantities")
     if result.problem.products:
@@ -104,12 +105,14 @@ def _quantities(result: Scenarios) -> list[Column]:
 def _status(case: Case) -> str:
     if case.plan is None:
         return "Impossible" if case.status == "infeasible" else case.status.capitalize()
-    return "Proved best" if case.status == "optimal" else f"Gap {percent(case.plan.headline.gap)}"
+    if case.status == "feasible" and case.plan.headline.measure == "profit":
+        return f"Gap {percent(case.plan.gap)}"
+    return status_words(case.plan)
 
 
 def _description(case: Case) -> str:
     changes = "; ".join(map(_change_words, case.scenario.changes)) or "the inputs as they are"
-    return f"{changes[0].upper()}{changes[1:]}. {case.reason}".strip()
+    return f"{capital(changes)}. {case.reason}".strip()
 
 
 def _change_words(change: Change) -> str:
@@ -129,4 +132,4 @@ def _change_words(change: Change) -> str:
 def _when(moment: Moment) -> str:
     if not isinstance(moment, datetime):
         return f"minute {figure(moment)}"
-    return f"{moment:%a %d %b}" + ("" if moment.time() == time() else f" {moment:%H:%M}")
+    return day_text(moment) + ("" if moment.time() == time() else f" {moment:%H:%M}")

@@ -12,6 +12,7 @@ from xl_ipmps.report import layout, theme
 from xl_ipmps.report.chart import Axis, Chart, Series
 from xl_ipmps.report.layout import Column, Figure
 from xl_ipmps.report.sheet import Sheet, Value
+from xl_ipmps.report.wording import day_text
 from xl_ipmps.studies.cache import Point
 from xl_ipmps.studies.probes import horizon_of
 from xl_ipmps.studies.sensitivity_result import Curve, Sensitivity, swing
@@ -26,10 +27,9 @@ from xl_ipmps.studies.sheets.canvas import (
 )
 from xl_ipmps.studies.sheets.extras import extras_sheet
 from xl_ipmps.studies.sheets.prices import prices_sheet
-from xl_ipmps.studies.wording import figure, round_step
+from xl_ipmps.studies.wording import capital, figure, round_step
 
 MOST_CURVES = 6
-_EVERY = "Every resource"
 _HOUR_MEANS = {
     False: "Capacity is a deadline: an hour more lets that resource finish an hour later.",
     True: "An hour more on every resource moves the Horizon, and adds to each Capacity.",
@@ -92,18 +92,19 @@ def _headlines(result: Sensitivity) -> list[Figure]:
     moves = product and f"Moves profit by {figure(swing(result.transfer_batch[product]))}"
     adds = resource and f"An hour adds {figure(result.hour_worth(resource) or 0)}"
     shift = next((e for e in result.extras if e.day and e.effect.profit > 0), None)
-    if shift and not resource:
-        resource, adds = shift.name, f"A shift on {shift.day:%a %d %b} {shift.effect}"
+    if shift and shift.day and not resource:
+        resource, adds = shift.name, f"A shift on {day_text(shift.day)} {shift.effect}"
     return [
         Figure("Net profit now", result.base.profit, note=status_words(result.base)),
         Figure("Transfer batch that matters most", product or "None", note=moves),
         Figure("Best place for overtime", resource or "No single one", note=adds),
-        Figure("An hour on every resource adds", result.hour_worth(), note="Horizon + 60 minutes"),
+        Figure(f"{capital(result.hour_for_all)} adds", result.hour_worth()),
     ]
 
 
 def _batch_lines(result: Sensitivity) -> list[_Line]:
-    lines = [_Line(name, curve) for name, curve in result.transfer_batch.items()]
+    sold = (product.name for product in result.problem.products if product.demand != 0)
+    lines = [_Line(name, result.transfer_batch[name]) for name in sold]
     return sorted(lines, key=lambda line: -swing(line.points))
 
 
@@ -113,7 +114,8 @@ def _minute_lines(result: Sensitivity) -> list[_Line]:
         result.capacity, key=lambda n: (-(result.hour_worth(n) or 0), -swing(result.capacity[n]))
     )
     lines = [_Line(n, result.capacity[n], result.problem.resource[n].capacity) for n in names]
-    return [_Line(_EVERY, result.horizon, horizon_of(result.problem)), *lines]
+    name = "Every resource" if lines else "Horizon"
+    return [_Line(name, result.horizon, horizon_of(result.problem)), *lines]
 
 
 def _batch_summary(result: Sensitivity, lines: Sequence[_Line]) -> list[Column]:
