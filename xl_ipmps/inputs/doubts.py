@@ -30,7 +30,7 @@ from xl_ipmps.inputs.values.text import (
     nearest,
     quoted,
 )
-from xl_ipmps.inputs.values.units import unit_of
+from xl_ipmps.inputs.values.units import Unit, unit_of
 
 _SAMPLE = 500
 _MOST_BLOCKS = 200
@@ -40,11 +40,17 @@ _STOPGAPS = frozenset({"?", "n/a", "na", "tbd", "none"})
 _STATES = re.compile(
     "(?:in)?active|blocked|obsolete|discontinued|(?:on )?hold|cancell?ed|closed|open|released|done"
     "|quote|down|broken|urgent|rush|high|medium|low|on|off|make|buy"
+    "|primary|alternat(?:iv)?e|fixed|variable|forecast"
     "|(?:day|night|early|late)(?: shift)?"
 )
+# Whatever words such a column holds, they say who is held, or whether a row counts.
+_TELLING = frozenset({v.OPERATOR, v.TOOL, v.SETTER, v.STATUS})
 _DAY = "(?:mon|tue|wed|thu|fri|sat|sun)(?:s|r|rs|nes|ur)?(?:day)?"
 _TIMES = re.compile(
     rf"(?:(?:\d[\d:.]*+(?: ?[ap]m)?|{_DAY}|(?:cw|kw|wk?|week) ?\d+)(?:[-–,;/ ]++|$)|to )+"
+)
+_HOW_OFTEN = re.compile(
+    r"(?:per|every) \w+|(?:hour|dai|week|month|year)ly|(?:second|minute|hour|day|week)s"
 )
 _REMEDY = f"Say what {{}} is, or choose Ignore, {ON_COLUMNS}."
 
@@ -128,6 +134,8 @@ class Doubts:
             return True
         text = name_key(value[:200])
         parts = re.split(r" ?[,;|+/] ?", text)
+        if _HOW_OFTEN.fullmatch(text):
+            return True
         return is_data(text) or text in self.names or any(part in self.names for part in parts)
 
     def _column_bears(self, table: Table, column: Column) -> bool:
@@ -146,6 +154,12 @@ class Doubts:
         is_prose = _PROSE.search(column.label.key)
         if not others or is_prose or column in table.repeats:
             return False
+        clear = {f for found in column.label.matches[:1] for f, is_so in found.items() if is_so}
+        words = [x for x in others if not is_dash(x) and name_key(x) not in _STOPGAPS]
+        if words and clear & _TELLING:
+            return True
+        if v.MEASURE in clear and not all(map(_is_pieces, words)):
+            return True
         return self.bear(others) or bool(_hint(table, column))
 
 
@@ -175,6 +189,10 @@ def read_areas(page: Page, tables: Sequence[Table], settings: Iterable[SourceAre
     return areas
 
 
+def _is_pieces(unit: Value) -> bool:
+    return unit_of(as_text(unit)) == Unit(pieces=True) or name_key(unit) == "nos"
+
+
 def _same(one: Value, other: Value | None) -> bool:
     return one == other or (other is not None and name_key(one) == name_key(other))
 
@@ -186,6 +204,8 @@ def _hint(table: Table, column: Column) -> str | None:
     if column in table.header.aside:
         is_ours = any(label.fields(table.kind).get(field) for field in absent)
         return "if it belongs to the table, close the gap." if is_ours else None
+    if label.fields(table.kind).keys() & {v.OPERATOR, v.TOOL, v.SETTER}:
+        return "for steps to hold them, list them in Resources."
     if home := _home_of(label.stem, table):
         return f"it is read only in {home.title}."
     if not label.fields(table.kind) and (title := _resembled(label.stem or label.key, absent)):

@@ -36,7 +36,7 @@ from xl_ipmps.inputs.tables.plant_reading import read_plant
 from xl_ipmps.inputs.tables.plausibility import check_periods, warn_of_tiny_capacities
 from xl_ipmps.inputs.tables.progress import with_progress
 from xl_ipmps.inputs.tables.scenarios import read_scenarios, with_stocks
-from xl_ipmps.inputs.tables.shifts import read_patterns
+from xl_ipmps.inputs.tables.shifts import read_patterns, warn_of_unused_patterns
 from xl_ipmps.inputs.tables.supplies import with_supplies
 from xl_ipmps.inputs.values.text import header_key, listed, name_key, quoted
 from xl_ipmps.plant.errors import InputError
@@ -239,6 +239,8 @@ def _problem(tables: Tables, entries: Entries, labels: Labels) -> Problem:
         table, plant.product_names, plant.resource_names, conventions
     )
     _check_for_rows(tables)
+    if patterns:
+        warn_of_unused_patterns(patterns, conventions.patterns)
     if products and resources:
         check_periods(products.table, resources.table)
     log.raise_errors()

@@ -81,7 +81,8 @@ class Survey:
             return given
         found = self.candidates(kind)
         if not found or kind not in found[0].kinds:
-            sides = (page.on_its_side for page in self.pages_named(kind) or self._small_pages)
+            pages = self.pages_named(kind) or self._small_pages
+            sides = (page.on_its_side for page in pages if not self._is_upright(page))
             turned = self.candidates(kind, sides) if kind in (v.PRODUCTS, v.RESOURCES) else []
             found = [header for header in turned if kind in header.kinds] or found
         own_pages = [p for p in self.pages_for(kind) if self.is_own(p, kind)]
@@ -152,6 +153,14 @@ class Survey:
     @cached_property
     def _small_pages(self) -> list[Page]:
         return [page for page in self.pages if len(page.rows) <= 200]
+
+    def _is_upright(self, page: Page) -> bool:
+        """Whether it has one table, all of whose headers we know. "S" below them is then a name."""
+        headers = self.headers(page)
+        if len(headers) != 1 or len(page.rows[headers[0].bottom]) != len(headers[0].columns):
+            return False
+        is_first = headers[0].top == page.row_numbers[0]
+        return is_first and all(c.label.matches and c.label.stem for c in headers[0].columns)
 
     def _is_table(self, header: Header) -> bool:
         return any(not kind.by_name or self.naming(header, kind) for kind in header.kinds)

@@ -16,6 +16,7 @@ from xl_ipmps.inputs.values.units import MINUTES, Unit, split_any_language, spli
 _LONGEST = 100
 _NO_UNIT = Unit()
 _BRACKETS = re.compile(r"[(\[{（](.*?)(?:[)\]}）]|$)")
+_SEKUNDEN = re.compile(r"\b[Ss]ek\b")  # SEK is money
 _HARMLESS = frozenset(
     {"or", "date", "optional", "required", "of", "working", "time", "a", "mm", "hh", "ss", "per"}
 )
@@ -114,7 +115,7 @@ def _label(value: Value) -> Label:
     if not isinstance(value, str) or len(text) > _LONGEST or text[:1].isdigit():
         return Label(text)
     outside = words(_BRACKETS.sub(" ", text))
-    inside = words(" ".join(_BRACKETS.findall(text)))
+    inside = words(_SEKUNDEN.sub("sec", " ".join(_BRACKETS.findall(text))))
     if inside == ["s"] and re.search(r"[a-z]\(s\)", text) and outside[-1:] != ["time"]:
         inside = []  # "Minute(s)" is a plural
     stated, stem = split_unit(outside)

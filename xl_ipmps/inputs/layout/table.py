@@ -11,6 +11,7 @@ from xl_ipmps.inputs.layout.body import Body
 from xl_ipmps.inputs.layout.header import Column, Header, is_mapped
 from xl_ipmps.inputs.layout.vocabulary import Field, Kind
 from xl_ipmps.inputs.log import ON_COLUMNS, Log
+from xl_ipmps.inputs.values.dates import is_date
 from xl_ipmps.inputs.values.numbers import is_numeric
 from xl_ipmps.inputs.values.text import Unreadable, listed, quoted
 from xl_ipmps.inputs.values.units import Unit
@@ -105,7 +106,8 @@ class Table:
         if len(found) > 1:
             found = [c for c in found if self.values(c)] or found[:1]
         if field.is_numeric:
-            numeric = [c for c in found if any(map(is_numeric, self.values(c).values()))]
+            is_entry = _is_time if field.holds == "time" else is_numeric
+            numeric = [c for c in found if any(map(is_entry, self.values(c).values()))]
             is_needed = any(field is group[0] for group in self.kind.needs)
             found = numeric or [c for c in found if is_needed or self.is_clear(c, field)]
         return found
@@ -180,6 +182,10 @@ class Table:
         word, name = ("column", letters) if self.page.turned else ("row", lambda r: r + 1)
         names = [name(row) for row in sorted(rows)]
         return f"{word}{'s' * (len(names) > 1)} {listed(names, 8)}"
+
+
+def _is_time(value: Value) -> bool:
+    return is_numeric(value) or is_date(value)
 
 
 def sound(value: Value) -> Value:

@@ -15,7 +15,7 @@ from xl_ipmps.inputs.values import dates, week
 from xl_ipmps.inputs.values.durations import WorkingTime
 from xl_ipmps.inputs.values.public_holidays import public_holidays
 from xl_ipmps.inputs.values.text import Unreadable, as_text
-from xl_ipmps.plant.calendar import Calendar
+from xl_ipmps.plant.calendar import DAY, Calendar
 
 _ANY_DAY = datetime(2000, 1, 1)
 _COUNTRY_FIRST = re.compile(r"([^\d;]+?)(?: ?[,;+] ?(\d.*))?|([A-Z]{2}-\d+)")
@@ -58,6 +58,9 @@ def _working_week(entries: Entries, calendar: Calendar, conventions: Conventions
     found = each(entries, names.SHIFTS, lambda entry: typed.add(entry.value, conventions.patterns))
     if not found:
         return calendar
+    for entry, _ in found:
+        if doubt := week.doubt_of_hours(entry.value, typed):
+            entries.log.warn(entry.cell, *doubt, entry.value)
     entry, with_hours = found[-1][0], typed.open_days(calendar.working_days)
     worked = tuple(day for day in with_hours if not days or day in calendar.working_days)
     if not worked:
@@ -86,12 +89,24 @@ def _with_holidays(entries: Entries, calendar: Calendar, order: dates.Order | No
         whole, parts = dates.days_off(match[2], order) if match[2] else ([], [])
         return [*public, *whole], parts
 
-    found = [days for _, days in each(entries, names.HOLIDAYS, parser)]
+    read = each(entries, names.HOLIDAYS, parser)
+    for entry, (_, parts) in read:
+        for begin, end in parts:
+            if end.date() == begin.date() and begin.hour < 6 and _is_before_work(end, calendar):
+                message = f"{begin:%H:%M} to {end:%H:%M} is before the plant's first shift."
+                remedy = "For the afternoon use 24 hours, as in 13:00-17:00."
+                entries.log.warn(entry.cell, message, remedy, entry.value)
+    found = [days for _, days in read]
     return replace(
         calendar,
         holidays=tuple(sorted({day for whole, _ in found for day in whole})),
         closed=tuple(sorted({part for _, parts in found for part in parts})),
     )
+
+
+def _is_before_work(moment: datetime, calendar: Calendar) -> bool:
+    minute = moment.hour * 60 + moment.minute
+    return all(minute <= begin and end <= DAY for begin, end in calendar.shifts)
 
 
 def _described(calendar: Calendar) -> str:

@@ -16,11 +16,12 @@ from xl_ipmps.inputs.tables.measures import converted, header_unit, planned_meas
 from xl_ipmps.inputs.values.dates import is_date
 from xl_ipmps.inputs.values.numbers import plain_number, rounded, within_reason, written
 from xl_ipmps.inputs.values.text import Unreadable, as_text, is_dash, name_key, quoted
-from xl_ipmps.inputs.values.units import Unit, unit_of
+from xl_ipmps.inputs.values.units import PACKS, Unit, unit_of
 
 NOT_GIVEN = -math.inf  # what a parser gives for a cell that counts as empty
 NO_LIMIT = frozenset({"unlimited", "no limit", "inf", "infinite", "infinity", "∞", "any"})
 A_DATE = "which is a date: Excel makes one of some numbers as they are typed"
+_MULTIPLES = re.compile("cents?|pence|hundreds?|lakhs?|crores?|mio|tsd")
 _MONEY_REMEDY = "Enter an amount for one unit, such as 12.5."
 _SHARE_REMEDY = "Enter a percentage, such as 10%."
 
@@ -89,6 +90,7 @@ def numbers(
         if column.label.is_last_resort and not unit.measure and not table.kind.is_needed(field):
             return {}
         _check_unit(table, column, field, unit)
+        _warn_of_strange_unit(table, column, field)
         if (stated := column.label.unit).measure and stated.scale == (stated.per or 1) == 1:
             table.chosen_units[column] = "per " * (field.holds == "money") + stated.measure
         mark_of = marks(table, column, conventions, is_large=field.holds == "count")
@@ -200,6 +202,19 @@ def _without_measure(value: Value, field: Field) -> tuple[Value, Unit | None]:
 def _only_pieces(suffix: str) -> bool:
     plain = re.fullmatch(r"[\w /.]+", suffix)
     return bool(plain) and unit_of(name_key(suffix)) in (Unit(pieces=True), Unit(per=1))
+
+
+def _warn_of_strange_unit(table: Table, column: Column, field: Field) -> None:
+    label = column.label
+    words = [w for w in label.puzzling if PACKS.fullmatch(w) or _MULTIPLES.fullmatch(w)]
+    if words and table.values(column):
+        table.log.warn(
+            table.head(column),
+            f"{quoted(words[0])} in {quoted(label.text)} was not converted: {field.title} was "
+            "read as it stands.",
+            "Give quantities, money and times for the same unit, and take it out of the header.",
+            label.text,
+        )
 
 
 def _check_unit(table: Table, column: Column, field: Field, unit: Unit) -> None:

@@ -20,6 +20,7 @@ from xl_ipmps.inputs.tables.names import Names
 from xl_ipmps.inputs.tables.resource_kinds import Stocks, taking
 from xl_ipmps.inputs.tables.resources import Resources
 from xl_ipmps.inputs.tables.route import Route
+from xl_ipmps.inputs.tables.time_units import time_in_name
 from xl_ipmps.inputs.tables.times import TimeColumn
 from xl_ipmps.inputs.values.durations import clock_minutes
 from xl_ipmps.inputs.values.numbers import is_numeric, plain_number
@@ -196,7 +197,9 @@ class MatrixRouting:
                 continue
             self.table.use(v.TIME, column)
             line = self.across[column.at]
-            own = self._unit(line, columns[column.at], of_columns.get(column.at))
+            own = self._unit(
+                line, columns[column.at], of_columns.get(column.at), self.products_down
+            )
             parts: dict[Label, dict[int, Value]] = {}
             for row, value in line.values.items():
                 if row in rows:
@@ -206,11 +209,15 @@ class MatrixRouting:
                 found |= {(row, column.at): t for row, t in reader.read(values).items()}
         return found
 
-    def _unit(self, line: Line, name: str, beside: Value | None) -> Label:
-        """The unit in brackets after a line's name, or `beside` it in a line of units."""
+    def _unit(
+        self, line: Line, name: str, beside: Value | None, is_resource: bool = False
+    ) -> Label:
+        """The unit in or after a line's name, or `beside` it in a line of units."""
         text = as_text(line.heading or "")
         if name_key(_bare(text)) == name_key(name):
             return self.labels(f"Time {text[len(_bare(text)) :]}")
+        if beside is None and is_resource and (unit := time_in_name(name)):
+            beside = unit.time
         return self.labels("" if beside is None else f"Time ({as_text(beside).strip('()[]')})")
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Callable
 
 from xl_ipmps.inputs.layout import vocabulary as v
@@ -104,6 +105,11 @@ def _warn_of_twin_names(problem: Problem, entries: Entries) -> None:
         if (twin := first.setdefault(header_key(name) or name, name)) != name:
             message = f"{quoted(twin)} and {quoted(name)} were read as two machines."
             entries.log.warn(None, message, "Spell them alike, or list both in a Resources table.")
+        parts = re.split(r" ?[,;/|+&] ?| or ", name)
+        if parts[1:] and any(part in problem.resource for part in parts):
+            message = f"{quoted(name)} was read as one machine of its own."
+            remedy = "For a choice, give each a row with the same Step. For both, use Also needs."
+            entries.log.warn(None, message, remedy)
 
 
 def _warn_of_budgets(problem: Problem, entries: Entries) -> None:

@@ -19,13 +19,14 @@ from xl_ipmps.inputs.tables.moments import dated
 from xl_ipmps.inputs.tables.names import Names, name_column, names_in
 from xl_ipmps.inputs.tables.times import minutes
 from xl_ipmps.inputs.values import dates
-from xl_ipmps.inputs.values.durations import ON_THE_CLOCK
+from xl_ipmps.inputs.values.durations import ON_THE_CLOCK, is_bare
 from xl_ipmps.inputs.values.text import name_key, quoted
 from xl_ipmps.plant.calendar import DAY, Moment, Period
 from xl_ipmps.plant.problem import Problem, Resource
 
 _EVERY = frozenset({"all", "all resources", "all machines", "plant", "*"})
 _REMEDY = "Enter a date and a clock time, such as 2027-03-15 14:00."
+_NOON = timedelta(hours=12)
 _MOST_EXTRA_DAYS = 366
 _LONGEST = 100 * 365 * DAY
 
@@ -99,9 +100,12 @@ def _spans(
     begins, ends = (_edges(table, field, conventions) for field in (v.BEGIN, v.END))
     on_the_clock = replace(conventions, working=ON_THE_CLOCK)
     lengths = {} if table.column(v.END) else minutes(table, v.DURATION, on_the_clock)
+    _warn_of_short_durations(table, lengths, conventions)
     found = {}
     for row in table.rows:
         day, begin, end = days.get(row), begins.get(row), ends.get(row)
+        if isinstance(day, datetime) and not _are_clock_times(table, row, begin, end):
+            continue
         if isinstance(day, datetime) and end is None and begin is None and row not in lengths:
             begin = end = day
         elif isinstance(day, datetime) and isinstance(begin, timedelta):
@@ -130,6 +134,34 @@ def _spans(
     return found
 
 
+def _are_clock_times(table: Table, row: int, *edges: Moment | timedelta | None) -> bool:
+    """Beside a Date, a From of 9 or 0900 is not a minute of the plan, nor 2:00 surely the night."""
+    remedy = "Enter a clock time of 24 hours, such as 09:00 or 14:00."
+    for field, edge in zip((v.BEGIN, v.END), edges, strict=True):
+        if isinstance(edge, int | float) and not math.isnan(edge):
+            table.fault(row, field, "which is no clock time, but the row has a Date", remedy)
+            return False
+    begin, end = edges
+    if isinstance(begin, timedelta) and isinstance(end, timedelta) and end < begin < _NOON:
+        column = table.column(v.END)
+        assert column
+        message = f"To is {quoted(end)}, which was read as that time on the next day."
+        table.log.warn(table.cell(row, column), message, "For the afternoon, use 24 hours.")
+    return True
+
+
+def _warn_of_short_durations(
+    table: Table, lengths: Mapping[int, float], conventions: Conventions
+) -> None:
+    """Maintenance lists count in hours as often as in minutes."""
+    column = table.column(v.DURATION)
+    if not column or column.label.unit.time or conventions.time_unit or not lengths:
+        return
+    if max(lengths.values()) <= 24 and any(map(is_bare, table.values(column).values())):
+        message = f"{quoted(column.label.text)} was read in minutes."
+        table.log.warn(table.head(column), message, 'Head it "Duration (h)" or "Duration (min)".')
+
+
 def _has_clock_time(day: Moment | None) -> bool:
     return isinstance(day, datetime) and day.time() != time()
 
@@ -143,7 +175,8 @@ def _after(begin: Moment, length: float) -> Moment:
 def _edges(table: Table, field: Field, conventions: Conventions) -> dict[int, Moment | timedelta]:
     """A clock time with no date is the time since midnight."""
     rows, clocks = table.rows, {}
-    for column in table.candidates(field)[:1]:
+    columns = table.candidates(field)
+    for column in () if columns[1:] else columns:  # of two, one has the dates
         found = ((row, dates.time_of_day(x)) for row, x in table.values(column).items())
         clocks = {row: clock for row, clock in found if clock is not None}
     table.rows = [row for row in rows if row not in clocks]

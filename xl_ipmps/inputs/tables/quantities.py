@@ -38,7 +38,10 @@ _SPELLINGS = {
     for spelling in (header_key(unit), *others.split())
 }
 _SIZES = {unit: (what, size) for unit, (what, size, _) in _OTHER_UNITS.items()} | MEASURES
-_UNIT_IN_NAME = re.compile(r".+?(?:[(\[](.+)[)\]]|(?:,| in) (.+))|(.+) of .+")
+_UNIT_IN_NAME = re.compile(
+    r".+?(?:[(\[](.+)[)\]]|(?:,| in) (.+))|(.+) of .+"
+    r"|(?i:.*[^\d ] (kgs?|kilos|grams|lbs|tonnes|lit(?:re|er)s|ml|met(?:re|er)s|gallons))"
+)
 
 
 class Quantity(NamedTuple):
@@ -59,7 +62,7 @@ def measure(text: str) -> str | None:
 
 
 def unit_in_name(name: str) -> str:
-    """What may be a unit in "Flour (kg)", "Flour, kg" or "kg of flour"."""
+    """What may be a unit in "Flour (kg)", "Flour, kg", "Flour kg" or "kg of flour"."""
     match = _UNIT_IN_NAME.fullmatch(name)
     return next(filter(None, match.groups())) if match else ""
 

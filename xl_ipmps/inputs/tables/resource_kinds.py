@@ -18,7 +18,7 @@ from xl_ipmps.inputs.tables.quantities import Quantity, Units, measure, quantity
 from xl_ipmps.inputs.tables.route import Route
 from xl_ipmps.inputs.values.numbers import written
 from xl_ipmps.inputs.values.text import Unreadable, as_text, is_dash, listed, quoted, words
-from xl_ipmps.inputs.values.units import TIME_WORDS, unit_of
+from xl_ipmps.inputs.values.units import PACKS, TIME_WORDS, unit_of
 from xl_ipmps.plant.route import Alternative, Step
 
 NO_MACHINE = "(no machine)"
@@ -143,7 +143,8 @@ def _ask(table: Table, unsure: Mapping[int, str], kinds: set[bool]) -> None:
 
     def is_suspect(name: str) -> bool:
         unit = unit_in_name(name)
-        return bool(_SUSPECTS.fullmatch(" ".join(words(name))) or (measure(unit) and unit != "m"))
+        is_counted = (measure(unit) and unit != "m") or PACKS.fullmatch(unit.lower())
+        return bool(_SUSPECTS.fullmatch(" ".join(words(name))) or is_counted)
 
     asked = [row for row, name in unsure.items() if len(kinds) == 2 or is_suspect(name)]
     rows, column = asked or [*unsure] * (True in kinds), table.column(v.RESOURCE)

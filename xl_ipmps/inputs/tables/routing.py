@@ -11,6 +11,7 @@ from xl_ipmps.inputs.tables import amounts
 from xl_ipmps.inputs.tables.conventions import Conventions
 from xl_ipmps.inputs.tables.precedence import Precedence
 from xl_ipmps.inputs.tables.route import WHOLE_LOT, Owner, Route
+from xl_ipmps.inputs.tables.route_names import warn_of_spliced_routes
 from xl_ipmps.inputs.tables.step_numbers import UNREAD, read_step_numbers
 from xl_ipmps.inputs.tables.ways import Ways
 from xl_ipmps.inputs.values.text import listed, quoted
@@ -48,6 +49,7 @@ def read_routing(
             for number, found in sorted(steps.items())
         ]
         choices += [(steps[s.number][0], name, s) for s in built if len(s.alternatives) > 1]
+        warn_of_spliced_routes(table, name, steps)
         lot = math.lcm(*(int(lots[row]) for row in rows if lots.get(row, 0) > 0))
         feeding = {row for n in {n for s in built for n in s.after} for row in steps[n]}
         counted = [row for row in rows if row in feeding or moved.get(row) != WHOLE_LOT]

@@ -161,7 +161,7 @@ def _changed(value: Value, labels: Labels) -> tuple[Field, Unit]:
     label = labels(value)
     if setting_named(label) is OPERATING_EXPENSE:
         return OPERATING_EXPENSE, label.unit
-    if label.stem in ("stock", "on hand", "inventory"):
+    if v.ON_HAND in label.fields(v.PRODUCTS):
         return v.STOCK, label.unit
     matches = {**label.fields(v.RESOURCES), **label.fields(v.PRODUCTS)}
     found = [field for field in matches if field in _FIELDS]

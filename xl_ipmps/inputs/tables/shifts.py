@@ -34,10 +34,23 @@ def read_patterns(table: Table) -> dict[str, Week]:
             if pattern is None:
                 table.fault(row, v.PATTERN, "", "Enter a name for these hours.")
             else:
-                pattern.add(span if is_split else sound(hours.get(row, "")), {}, days.get(row, ()))
+                typed = span if is_split else sound(hours.get(row, ""))
+                pattern.add(typed, {}, days.get(row, ()))
+                _warn_of_mornings(table, row, v.BEGIN if is_split else v.HOURS, typed, pattern)
         except Unreadable as fault:
             table.fault(row, v.BEGIN if is_split else v.HOURS, fault.why, fault.remedy)
     return patterns
+
+
+def warn_of_unused_patterns(table: Table, patterns: Mapping[str, Week]) -> None:
+    """A list of shifts is often meant as the plant's own."""
+    if patterns and not any(pattern.is_used for pattern in patterns.values()):
+        table.log.leave_out(
+            table.header.corner,
+            "These hours were not used, since no Shifts names them.",
+            "Enter their names, as in Early + Late, in the setting Shifts or in a Shifts column "
+            "of Resources.",
+        )
 
 
 def with_own_hours(
@@ -49,6 +62,8 @@ def with_own_hours(
     for row in (row for row in resources if row in typed or row in days):
         try:
             own = Week().add(sound(typed[row]), conventions.patterns) if row in typed else None
+            if own:
+                _warn_of_mornings(table, row, v.SHIFTS, typed[row], own)
             if conventions.calendar:
                 found[row] = _keeping(resources[row], own, days.get(row), conventions.calendar)
             elif not conventions.has_start_date and days.get(row) != ():
@@ -58,6 +73,11 @@ def with_own_hours(
             remedy = fault.remedy + f" Or name a pattern: {known}." * bool(known and not fault.why)
             table.fault(row, v.SHIFTS if row in typed else v.WORKING_DAYS, fault.why, remedy)
     return found
+
+
+def _warn_of_mornings(table: Table, row: int, field: Field, typed: Value, read: Week) -> None:
+    if (doubt := week.doubt_of_hours(typed, read)) and (column := table.column(field)):
+        table.log.warn(table.cell(row, column), *doubt, typed)
 
 
 def _keeping(

@@ -38,6 +38,7 @@ _BY_KEY = {key: state for state in State for key in keys_of(state.value)}
 FIRMNESS = dict.fromkeys(("firm", "confirmed"), True) | dict.fromkeys(
     ("quote", "quoted", "quotation", "tentative", "enquiry", "inquiry"), False
 )
+_HELD = frozenset(keys_of("on hold, hold, held, suspended, blocked"))
 _CODES = {"cnf", "teco", "pcnf", "rel", "crtd"}
 
 
@@ -49,6 +50,10 @@ def states(table: Table) -> dict[int, State]:
         for row, value in table.values(column).items():
             if state := _state(value):
                 found[row] = state
+                if table.kind is v.ORDERS and header_key(as_text(value)) in _HELD:
+                    message = f"Status is {quoted(value)}, but the order is planned like any other."
+                    remedy = "To hold it back, give it a Release, or delete its row."
+                    table.log.warn(table.cell(row, column), message, remedy, value)
             elif table.kind is v.ORDERS and name_key(value) in FIRMNESS:
                 continue
             elif not is_dash(value) and as_text(value) not in told:

@@ -33,13 +33,29 @@ def with_supplies(problem: Problem, tables: Tables, conventions: Conventions) ->
     if receipts:
         problem = _with_receipts(problem, receipts, units, conventions, bill)
     if bill:
-        return read_bill(problem, bill, units, conventions)
+        return _with_finished_stock(read_bill(problem, bill, units, conventions))
     taken = {row.component for row in problem.bill} | problem.product.keys()
     unused = [quoted(m.name) for m in problem.materials if m.name not in taken]
     if unused and (table := stock or receipts):
         remedy = "Add a sheet Bill of materials, with Product, Component and Quantity."
         table.log.leave_out(table.header.corner, f"Nothing takes {listed(unused, 5)}.", remedy)
-    return problem
+    return _with_finished_stock(problem)
+
+
+def _with_finished_stock(problem: Problem) -> Problem:
+    """A stock list has finished goods too. Only what is On hand is sold against Demand."""
+    sold = {product.name for product in problem.products if product.demand != 0}
+    sold -= {row.component for row in problem.bill} | {r.material for r in problem.receipts}
+    stocks = {m.name: int(m.stock) for m in problem.materials if m.name in sold}
+    if not stocks:
+        return problem
+    return replace(
+        problem,
+        products=tuple(
+            replace(p, on_hand=p.on_hand + stocks.get(p.name, 0)) for p in problem.products
+        ),
+        materials=tuple(m for m in problem.materials if m.name not in stocks),
+    )
 
 
 def _with_stock(

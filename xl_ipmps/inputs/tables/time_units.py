@@ -27,6 +27,7 @@ _FORMATS = {
 _OWN_UNIT_COLUMN = {v.TIME: v.RUN_UNIT, v.SETUP: v.SETUP_UNIT}
 _TIME_WORD = r"sec(?:ond)?s?|min(?:ute)?s?|h(?:ou)?rs?"
 _PIECE_WORD = r"(?:units?|pieces?|pcs?|parts?|items?)"
+_ENDS_IN_TIME = re.compile(r"[^\d ] ?[ (\[](hours|hrs|minutes|mins?|seconds|secs?)[)\]]?$")
 _STATED = re.compile(
     rf"(?:\bin |\(|\[|: |^)(?P<a>{_TIME_WORD})(?:[).,;\]]|$| unless| for| each)"
     rf"|\b(?P<b>(?:{_TIME_WORD}) ?(?:per |/ ?)(?:\d+|{_PIECE_WORD}|week))\b"
@@ -108,6 +109,33 @@ def row_units(table: Table, column: Column, field: Field) -> dict[int, Unit] | N
     found = table.parse(units, "The unit", lambda x: _unit(x, is_format), Unit(time="minute"))
     table.units[column] = f"units from {table.place(units)}"
     return {row: unit for row, unit in found.items() if unit.is_timed}
+
+
+def units_in_names(table: Table, column: Column, field: Field) -> dict[int, Unit]:
+    """By row, where the header has none: "Labour (hours)" has its capacity and times in hours."""
+    names = table.column(v.RESOURCE)
+    if field not in (v.CAPACITY, v.TIME) or not names or column.label.unit.time:
+        return {}
+    if field is v.TIME and column.label.unit.is_rate:
+        return {}
+    cells = table.values(names)
+    units = {x: unit for x in set(cells.values()) if (unit := time_in_name(as_text(x)))}
+    found = {row: units[x] for row, x in cells.items() if x in units}
+    rows = [row for row, unit in found.items() if unit.time != "minute"]
+    if field is v.CAPACITY and (row := next(iter(rows), None)) is not None:
+        table.log.warn(
+            table.cell(row, names),
+            f"The Capacity of {listed(quoted(cells[r]) for r in rows)} was read in the unit of its "
+            "name, and so were its times, unless their header has a unit.",
+            'To say otherwise, put the unit in the headers, as in "Capacity (min)".',
+        )
+    return found
+
+
+def time_in_name(name: str) -> Unit | None:
+    """Hours for "Labour hours" and "Oven (hrs)", but nothing for "Cure 24 hours"."""
+    match = _ENDS_IN_TIME.search(name[-40:].lower())
+    return Unit(time=TIME_WORDS[match[1]]) if match else None
 
 
 def unit_name(unit: Unit) -> str:

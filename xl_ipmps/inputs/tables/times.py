@@ -17,7 +17,7 @@ from xl_ipmps.inputs.log import ON_COLUMNS
 from xl_ipmps.inputs.tables.amounts import A_DATE, NOT_GIVEN, given, marks, not_negative
 from xl_ipmps.inputs.tables.conventions import Conventions
 from xl_ipmps.inputs.tables.measures import converted, header_unit, planned_measure
-from xl_ipmps.inputs.tables.time_units import column_unit, row_units, unit_name
+from xl_ipmps.inputs.tables.time_units import column_unit, row_units, unit_name, units_in_names
 from xl_ipmps.inputs.values.dates import is_date
 from xl_ipmps.inputs.values.durations import (
     WorkingTime,
@@ -82,6 +82,7 @@ class TimeColumn:
             self.unit = replace(self.unit, period=None)
         table.units[column] = unit_name(self.unit)
         self.by_row = None if table.is_matrix else row_units(table, column, field)
+        self.by_name = {} if self.by_row else units_in_names(table, column, field)
         is_large = field is v.CAPACITY and self.by_row is None
         is_large = is_large and self.unit.time in (None, "minute", "second")
         self.mark_of = marks(table, column, conventions, is_large=is_large)
@@ -102,7 +103,7 @@ class TimeColumn:
             return dict.fromkeys(values, math.nan)
         found = {}
         for row, value in values.items():
-            key = (type(value), value, self.by_row.get(row) if self.by_row else None)
+            key = (type(value), value, (self.by_row or self.by_name).get(row))
             try:
                 if key not in self._parsed:
                     self._parsed[key] = self._minutes(sound(value), key[2])
@@ -116,6 +117,7 @@ class TimeColumn:
         self._note_unit(values)
         self._check_for_days(values)
         self._ask_of_clocks(values)
+        self._ask_of_numbers_for_clocks(values)
         return given(found)
 
     def _minutes(self, value: Value, row_unit: Unit | None) -> float:
@@ -142,7 +144,7 @@ class TimeColumn:
     def _unit_of_row(self, value: Value, row_unit: Unit | None) -> Unit:
         stated = self.column.label.unit
         if row_unit is None:
-            if self.by_row and not self.unit.is_timed and is_bare(value) and plain_number(value):
+            if self.by_row and not self.unit.is_timed and _is_number(value):
                 raise Unreadable("but its unit is empty", "Enter the unit in the unit column.")
             return self.unit
         if self.field is v.CAPACITY and row_unit.time and row_unit.period == "week":
@@ -185,6 +187,7 @@ class TimeColumn:
         if (
             values
             and self.by_row is None
+            and not self.by_name
             and all(is_bare(x) or is_dash(x) for x in values.values())
         ):
             stated = self.column.label.unit
@@ -230,6 +233,22 @@ class TimeColumn:
                 )
                 return
 
+    def _ask_of_numbers_for_clocks(self, values: Mapping[int, Value]) -> None:
+        """Under "(h.mm)" or "(hh:mm)", 2.30 and 230 may be two and a half hours."""
+        label = self.column.label
+        if not re.search(r"\b(?:hh?[.:]?mm|mm?[.:]?ss)\b", label.spelling):
+            return
+        if (row := next((r for r, x in values.items() if _is_number(x)), None)) is not None:
+            self.table.log.ask(
+                self.table.cell(row, self.column),
+                f"{self.field.title} is {quoted(values[row])}, a plain number, but the header is "
+                f"{quoted(label.text)}."
+                + f" It was read in {unit_name(self.unit)}."
+                * self.table.log.is_older,
+                "Write it with a colon, as in 2:30, or put its unit in the header.",
+                values[row],
+            )
+
     def _check_for_days(self, values: Mapping[int, Value]) -> None:
         """Guards against times that have lost their format: 0:15 is then 0.0104166667 days."""
         if self.field is v.CAPACITY or self.by_row or self.unit.time not in (None, "minute"):
@@ -249,6 +268,11 @@ class TimeColumn:
                 'Format the column as a time or enter minutes. If it is minutes, head it "(min)".',
                 values[row],
             )
+
+
+def _is_number(value: Value) -> bool:
+    """Whether a cell has a number other than 0, and no unit."""
+    return is_bare(value) and bool(plain_number(value))
 
 
 def _is_whole(number: float) -> bool:

@@ -132,7 +132,22 @@ def _needs(table: Table, names: Names, own: Field, *others: Field) -> dict[int, 
     for field in (own, *others):
         for row, listed in _listed(table, field, names).items():
             found[row] = tuple(dict.fromkeys((*found.get(row, ()), *listed)))
+            _check_list(table, row, field, listed)
     return found
+
+
+def _check_list(table: Table, row: int, field: Field, held: Sequence[str]) -> None:
+    """A step holds one of each: neither two of one, nor one of two."""
+    column = table.column(field)
+    assert column
+    value = table.value(row, column) or ""
+    if len(set(held)) < len(held):
+        remedy = "A step holds one of each. For a pair, list a resource that stands for both."
+        table.fault(row, field, "which names a resource twice", remedy)
+    elif as_text(value).count("/") > "".join(held).count("/") and held[1:]:
+        message = f"{quoted(value)} was read as all of them together, and not as a choice."
+        remedy = "Put + between them if so. For a choice, list one resource with a Count."
+        table.log.warn(table.cell(row, column), message, remedy, value)
 
 
 def _load_sizes(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
@@ -61,6 +62,8 @@ _MEASURE_WORDS = {
     }.items()
     for word in (measure, *spellings.split())
 }
+# Units of quantity that we cannot convert.
+PACKS = re.compile("(?:dozen|box|carton|pack|crate|pallet|bag|sack|drum|barrel|roll)(e?s)?|(cases)")
 _SCALES = {"k": 1e3, "000": 1e3, "thousand": 1e3, "thousands": 1e3, "million": 1e6, "millions": 1e6}
 _CODES = (
     "usd eur gbp chf jpy cny rmb inr cad aud nzd sek nok dkk pln czk huf brl mxn zar krw rub "

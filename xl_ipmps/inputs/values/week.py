@@ -24,6 +24,7 @@ _CLOSED = ("closed", "off", "none")
 _HOURS = re.compile(rf"({_CLOCK}-{_CLOCK}|24 ?(?:hours|hrs|h)\b|\b(?:{'|'.join(_CLOSED)})\b)")
 _FILLER = re.compile(r"^(?:[-,;:/&+|()= ]|and\b)++|(?:[-,;:/&+|()= ]|\band|\bfrom)++$")
 _SHIFT_NAME = re.compile(r"\b(?:early|late|night|(?<!every )day|morning|afternoon|shift)s?\b")
+_SMALL_HOURS = re.compile(r"([1-5])(?:[:.][0-5]\d)?-([2-9]|1[01])(?:[:.][0-5]\d)?")
 _DAWN, _NOON = 6 * 60, 12 * 60
 _DAYS_REMEDY = "Enter days such as Mon-Fri, or Mon, Tue, Sat."
 _SHIFTS_REMEDY = "Enter clock times from 0:00 to 24:00, such as 06:00-14:00, 14:00-22:00."
@@ -52,10 +53,14 @@ def working_days(value: Value) -> set[int]:
 
 @dataclass
 class Week:
-    """Shifts as they were typed: those of named weekdays, and the `usual` ones of any other day."""
+    """Shifts as they were typed: those of named weekdays, and the `usual` ones of any other day.
+
+    A pattern `is_used` once other hours have named it.
+    """
 
     usual: list[Shift] = field(default_factory=list)
     by_day: dict[int, list[Shift]] = field(default_factory=dict)
+    is_used: bool = False
 
     def add(self, value: Value, patterns: Mapping[str, Week], days: Iterable[int] = ()) -> Week:
         """Take in hours or the names of patterns. Hours that name no days are for `days`."""
@@ -63,6 +68,7 @@ class Week:
         names = [key] if key in patterns else re.split(r" ?(?:[,;/&+|]|\band\b) ?", key)
         if all(name in patterns for name in names):
             for pattern in (patterns[name] for name in names):
+                pattern.is_used = True
                 self.usual += pattern.usual
                 for day, found in pattern.by_day.items():
                     self.by_day.setdefault(day, []).extend(found)
@@ -83,6 +89,17 @@ class Week:
         days = {day: _in_order(found) for day, found in sorted(self.by_day.items()) if found}
         usual = _in_order(self.usual) or Counter(days.values()).most_common(1)[0][0]
         return usual, tuple((day, found) for day, found in days.items() if found != usual)
+
+
+def doubt_of_hours(value: Value, read: Week) -> tuple[str, str] | None:
+    """A warning and its remedy, where hours such as 2:00-10:00 have been read as the morning."""
+    shifts = {shift for found in (read.usual, *read.by_day.values()) for shift in _in_order(found)}
+    spans = _HOURS.findall(_THROUGH.sub("-", as_text(value).lower()))
+    for span in filter(_may_be_pm, spans):
+        if (shift := _shift(span, None)) in shifts:
+            remedy = "Use 24 hours, as in 14:00-22:00, or 02:00-10:00 for the night."
+            return f'"{span}" was read as {shifts_text((shift,))}, in the morning.', remedy
+    return None
 
 
 def days_text(days: Iterable[int]) -> str:
@@ -165,11 +182,19 @@ def _shift(text: str, before: Shift | None) -> Shift:
         follows = before[1] <= after_lunch[0] < min(_NOON + 180, after_lunch[1])
         if follows and times[1][3] != "a" and (begin < before[0] or end < begin < _NOON + 60):
             return after_lunch
+    if before and _NOON <= before[1] <= begin + _NOON < before[1] + 240 and _may_be_pm(text):
+        return begin + _NOON, end + _NOON  # after a break in the afternoon
     only_one_says = bool(times[0][3]) != bool(times[1][3])
     no_half_of_day = not times[1][3] and not times[1][1].startswith("0") and end < begin < 13 * 60
     if no_half_of_day or (only_one_says and (end - begin) % DAY > DAY / 2):
         raise Unreadable("where morning and afternoon are unclear", _SHIFTS_REMEDY)
     return begin, end if end > begin else end + DAY
+
+
+def _may_be_pm(text: str) -> bool:
+    """Whether hours could be an afternoon's on a clock of 12 hours, as 1:00-5:00 could."""
+    match = _SMALL_HOURS.fullmatch(text)
+    return bool(match and int(match[1]) < int(match[2]))
 
 
 def _clock(match: re.Match[str]) -> int:
