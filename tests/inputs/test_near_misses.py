@@ -244,3 +244,37 @@ def test_a_resource_called_s_is_no_unit():
     hours = [["Resource", "From", "To"], ["S", 0, 60]]
     assert len(read(**book, Resources=None, Downtime=hours).problem.downtime) == 1
     assert read(Resources=turned(with_cell(RESOURCES, "B1", "min"))).problem == PLANT
+
+
+def test_an_orders_revenue_may_be_its_total():
+    found = warning(Orders=with_column(ORDERS, "Revenue", 900, 300), Settings=NEW)
+    assert "was read as the price of one unit" in found
+
+
+def test_a_load_time_may_be_for_loading():
+    reading = read(Routing=with_column(ROUTING, "Load time", 2))
+    assert reading.problem == PLANT and reading.left_out[0].value == "Load time"
+
+
+@pytest.mark.parametrize(("stock", "taken"), [("Stock (boxes)", "Qty"), ("Stock", "Qty (%)")])
+def test_supplies_in_a_unit_that_cannot_be_converted(stock, taken):
+    bill = [["Product", "Component", taken], ["Frame", "Glue", 2]]
+    assert "was not converted" in warning(Materials=[["Material", stock], ["Glue", 5]], BOM=bill)
+
+
+def test_machines_stay_machines_beside_the_unit_of_their_goods():
+    assert read(Resources=with_column(RESOURCES, "Unit", "kg", "kg", "pcs")).problem == PLANT
+
+
+def test_a_step_that_is_read_as_a_material_is_warned_of():
+    routing = with_cell(ROUTING, "C3", "Drill (units)")
+    reading = read(Resources=with_cell(RESOURCES, "A3", "Drill (units)"), Routing=routing)
+    assert 'Read as materials, and not as machines: "Drill (units)"' in said(reading.warnings)
+
+
+def test_a_limit_in_hours_among_materials():
+    limits = [["Resource", "Available", "Unit"], ["Oven", 8, "hours"], ["Cocoa", 50, "kg"]]
+    matrix = [["Product", "Oven", "Cocoa"], ["Frame", 0.5, 2], ["Shelf", 1, 1]]
+    assert "were read in minutes" in warning(Resources=limits, Routing=matrix)
+    reading = read(Resources=limits, Routing=matrix, Settings=settings(["Time unit", "hours"]))
+    assert (times(reading.problem), reading.warnings) == ([30, 60], ())

@@ -333,7 +333,7 @@ def damaged(seed):
         ("Route", "A"),
         ("Scrap", 0.1),
         ("Also needs", "Paint"),
-        ("Load time", 5),
+        ("Time per load", 5),
     ):
         routing = with_column(routing, header, value) if rng.random() < 0.5 else routing
     sheets = rng.choice(

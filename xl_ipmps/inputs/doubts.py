@@ -24,7 +24,7 @@ from xl_ipmps.inputs.values.text import (
     as_text,
     flag,
     header_key,
-    is_dash,
+    is_stopgap,
     listed,
     name_key,
     nearest,
@@ -35,7 +35,6 @@ from xl_ipmps.inputs.values.units import Unit, unit_of
 _SAMPLE = 500
 _MOST_BLOCKS = 200
 _PROSE = re.compile("(?:description|notes?|comments?|remarks?)$")
-_STOPGAPS = frozenset({"?", "n/a", "na", "tbd", "none"})
 # Words that switch a row on or off, or rank it, as a flag does.
 _STATES = re.compile(
     "(?:in)?active|blocked|obsolete|discontinued|(?:on )?hold|cancell?ed|closed|open|released|done"
@@ -125,8 +124,8 @@ class Doubts:
 
     def bear(self, values: Iterable[Value]) -> bool:
         """Whether a fair part of a column is numbers, dates, flags or names that we plan with."""
-        filled = (x for x in values if not is_dash(x) and not isinstance(x, ErrorValue))
-        sample = [x for x in islice(filled, _SAMPLE) if name_key(x) not in _STOPGAPS]
+        filled = (x for x in values if not is_stopgap(x) and not isinstance(x, ErrorValue))
+        sample = list(islice(filled, _SAMPLE))
         return bool(sample) and sum(map(self._bears, sample)) * 4 >= len(sample)
 
     def _bears(self, value: Value) -> bool:
@@ -155,7 +154,7 @@ class Doubts:
         if not others or is_prose or column in table.repeats:
             return False
         clear = {f for found in column.label.matches[:1] for f, is_so in found.items() if is_so}
-        words = [x for x in others if not is_dash(x) and name_key(x) not in _STOPGAPS]
+        words = [x for x in others if not is_stopgap(x)]
         if words and clear & _TELLING:
             return True
         if v.MEASURE in clear and not all(map(_is_pieces, words)):

@@ -15,6 +15,7 @@ from xml.parsers.expat import ExpatError
 from xl_ipmps.books.formats import limits
 from xl_ipmps.books.formats.archive import Archive
 from xl_ipmps.books.formats.encodings import unicode_encoding
+from xl_ipmps.books.formats.xls_records import COMPOUND_FILE
 from xl_ipmps.cells.grid import Grid
 from xl_ipmps.plant.errors import Finding, InputError
 
@@ -33,7 +34,6 @@ class Format(Enum):
         self.suffixes = suffixes
 
 
-_COMPOUND_FILE = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
 _BARE_XLS = re.compile(rb"\x09[\x00\x02\x04\x08][\x04-\x10]\x00")
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _MARKUP = re.compile(r"\s*(<\?xml|<!doctype|<html|<table|<meta|<head|<style|mime-version:)", re.I)
@@ -122,9 +122,9 @@ def _format(content: bytes) -> Format:
         )
     if content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         return _zipped_format(Archive(content))
-    if content.startswith(_COMPOUND_FILE) and "EncryptedPackage".encode("utf-16-le") in content:
+    if content.startswith(COMPOUND_FILE) and "EncryptedPackage".encode("utf-16-le") in content:
         raise limits.password_protected()
-    if content.startswith(_COMPOUND_FILE) or _BARE_XLS.match(content):
+    if content.startswith(COMPOUND_FILE) or _BARE_XLS.match(content):
         return Format.XLS
     if content.startswith(b"%PDF"):
         raise limits.not_a_workbook("a PDF document")

@@ -10,7 +10,7 @@ from xl_ipmps.books.formats import limits
 from xl_ipmps.books.ownership import MARKER_PREFIX
 from xl_ipmps.cells.grid import Uncalculated, Value
 
-_COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
+COMPOUND_FILE = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
 _FORMULA, _END, _NAME, _SHEET, _TEXTS, _TEXT_CELL = 0x06, 0x0A, 0x18, 0x85, 0xFC, 0xFD
 _RECALCULATED_BY, _UNUSED = 0x01C1, 0x01C0
 _EMPTY_RESULT = 3
@@ -21,7 +21,7 @@ def workbook_stream(content: bytes) -> bytes:
     """The records, out of the compound file that all but the oldest versions wrap them in."""
     from xlrd.compdoc import CompDoc
 
-    if not content.startswith(_COMPOUND_FILE):
+    if not content.startswith(COMPOUND_FILE):
         return content
     # Some libraries enter the same sectors for two streams, which other readers do not mind.
     document = CompDoc(content, logfile=io.StringIO(), ignore_workbook_corruption=True)

@@ -11,9 +11,7 @@ from xl_ipmps.inputs.layout.choice import Survey, wording
 from xl_ipmps.inputs.layout.header import Header
 from xl_ipmps.inputs.layout.labels import Labels
 from xl_ipmps.inputs.values.numbers import is_numeric
-from xl_ipmps.inputs.values.text import is_dash, name_key
-
-_STOPGAPS = frozenset({"?", "n/a", "na", "tbd", "tba", "tbc", "none", "unknown", "x"})
+from xl_ipmps.inputs.values.text import is_dash, is_stopgap, name_key
 
 
 @dataclass
@@ -91,7 +89,7 @@ def _is_strange_header(labels: Labels, filled: Sequence[Value], apart: bool) -> 
     """Whether a row heads a table that we do not know, or a matrix."""
     fields = (labels(value).fields(v.ROUTING) for value in filled)
     names_its_rows = any(found.get(v.PRODUCT) or found.get(v.RESOURCE) for found in fields)
-    is_data = (is_numeric(x) or is_dash(x) or name_key(x) in _STOPGAPS for x in filled)
+    is_data = (is_numeric(x) or is_stopgap(x) or name_key(x) == "x" for x in filled)
     all_words = len(filled) > 1 and not any(is_data)
     return (apart and names_its_rows) or (all_words and (apart or names_its_rows))
 

@@ -227,7 +227,7 @@ TOTAL_TIME = Field(
     "duration, time per order, order time, remaining time, time remaining, remaining run time, "
     "work content, planned time, planned duration, estimated time, expected duration",
 )
-LOAD_TIME = Field("Time per load", "time", "load time, time per charge, time per oven load")
+LOAD_TIME = Field("Time per load", "time", "time per charge, time per oven load")
 LOAD_SIZE = Field("Load size", "count", "units per load, pieces per load, charge size, cavities")
 MOVE_TIME = Field(
     "Move time",

@@ -10,7 +10,7 @@ from dataclasses import replace
 from xl_ipmps.cells.grid import Percentage, Value
 from xl_ipmps.inputs.layout.header import Column
 from xl_ipmps.inputs.layout.table import Table
-from xl_ipmps.inputs.layout.vocabulary import Field
+from xl_ipmps.inputs.layout.vocabulary import AMOUNT, Field
 from xl_ipmps.inputs.tables.conventions import Conventions, MarkOf
 from xl_ipmps.inputs.tables.measures import converted, header_unit, planned_measure
 from xl_ipmps.inputs.values.dates import is_date
@@ -90,7 +90,7 @@ def numbers(
         if column.label.is_last_resort and not unit.measure and not table.kind.is_needed(field):
             return {}
         _check_unit(table, column, field, unit)
-        _warn_of_strange_unit(table, column, field)
+        warn_of_strange_unit(table, column, field)
         if (stated := column.label.unit).measure and stated.scale == (stated.per or 1) == 1:
             table.chosen_units[column] = "per " * (field.holds == "money") + stated.measure
         mark_of = marks(table, column, conventions, is_large=field.holds == "count")
@@ -204,9 +204,11 @@ def _only_pieces(suffix: str) -> bool:
     return bool(plain) and unit_of(name_key(suffix)) in (Unit(pieces=True), Unit(per=1))
 
 
-def _warn_of_strange_unit(table: Table, column: Column, field: Field) -> None:
+def warn_of_strange_unit(table: Table, column: Column, field: Field) -> None:
+    """Of a word in a header's brackets, such as cents or boxes, that may change its numbers."""
     label = column.label
     words = [w for w in label.puzzling if PACKS.fullmatch(w) or _MULTIPLES.fullmatch(w)]
+    words += ["%"] * (label.unit.percent and field is AMOUNT)
     if words and table.values(column):
         table.log.warn(
             table.head(column),

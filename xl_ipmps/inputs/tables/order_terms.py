@@ -49,6 +49,9 @@ def read_terms(table: Table, conventions: Conventions) -> Terms:
         amounts.numbers(table, v.IMPORTANCE, conventions, _importance) or _from_ranks(table),
         amounts.money(table, v.PRICE, conventions, dash=NOT_GIVEN),
     )
+    if terms.prices and (column := table.column(v.PRICE)) and not table.is_clear(column, v.PRICE):
+        message = f"{quoted(column.label.text)} was read as the price of one unit."
+        table.log.warn(table.head(column), message, "Head it Price if so, and rename it if not.")
     undated = [row for row, cost in terms.late_costs.items() if cost and row not in terms.dues]
     if undated and (column := table.column(v.LATE_COST)):
         message = f"With no Due, the Late cost in {table.rows_text(undated)} is never charged."

@@ -111,6 +111,10 @@ def _read_routes(
         rows = plant.products.names
         called = {rows[row]: name for row, name in route_names(goods, rows).items()}
     names = goods.names(called.values())
+
+    def misspelt() -> set[str | None]:
+        return {*names.suggested.values(), *plant.order_names.suggested.values()}
+
     if isinstance(reader, MatrixRouting):
         found = reader.read(names, plant.resource_names, plant.resources, conventions)
         routes = {Owner(name): route for name, route in found.items()}
@@ -118,10 +122,9 @@ def _read_routes(
     else:
         owners = reader.owners(names, plant.order_names)
         _find_products(plant, {owner.name for owner in owners.values() if owner.is_order})
-        misspelt = {*names.suggested.values(), *plant.order_names.suggested.values()}
         quantities = _quantities(plant, called)
         routes = reader.read(
-            owners, plant.resource_names, plant.resources, quantities, misspelt, conventions
+            owners, plant.resource_names, plant.resources, quantities, misspelt(), conventions
         )
     by_name: dict[str, dict[str, Route]] = {}
     for owner, route in routes.items():
@@ -132,7 +135,7 @@ def _read_routes(
     plant.routes = {product: by_name[name] for product, name in called.items() if name in by_name}
     if plant.products and not goods.is_by_route:
         _keep_chosen_routes(plant.routes, plant.products)
-    return {*names.suggested.values(), *plant.order_names.suggested.values()}
+    return misspelt()
 
 
 def _keep_chosen_routes(routes: dict[str, dict[str, Route]], products: Products) -> None:

@@ -83,6 +83,7 @@ def read_quantities(table: Table, which: Field, conventions: Conventions) -> dic
 
     def read(column: Column) -> dict[int, Quantity]:
         mark_of = amounts.marks(table, column, conventions, is_large=False)
+        amounts.warn_of_strange_unit(table, column, which)
         stated = column.label.unit
         scale, found = stated.scale / (stated.per or 1), {}
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
@@ -16,9 +16,10 @@ from xl_ipmps.inputs.tables import amounts
 from xl_ipmps.inputs.tables.conventions import Conventions
 from xl_ipmps.inputs.tables.quantities import Quantity, Units, measure, quantity, unit_in_name
 from xl_ipmps.inputs.tables.route import Route
+from xl_ipmps.inputs.tables.time_units import time_in_name
 from xl_ipmps.inputs.values.numbers import written
 from xl_ipmps.inputs.values.text import Unreadable, as_text, is_dash, listed, quoted, words
-from xl_ipmps.inputs.values.units import PACKS, TIME_WORDS, unit_of
+from xl_ipmps.inputs.values.units import PACKS, TIME_WORDS, Unit, unit_of
 from xl_ipmps.plant.route import Alternative, Step
 
 NO_MACHINE = "(no machine)"
@@ -77,12 +78,20 @@ def without(table: Table, rows: Mapping[int, object]) -> Iterator[None]:
         table.rows = every
 
 
-def read_stocks(table: Table, names: Mapping[int, str], conventions: Conventions) -> Stocks:
-    """Kind says which rows are materials, or else a unit does. Real doubt is an error."""
+def read_stocks(
+    table: Table, names: Mapping[int, str], conventions: Conventions, beside: Sequence[Column]
+) -> Stocks:
+    """Kind says which rows are materials, or else a unit does. Real doubt is an error.
+
+    `beside` has the routing's columns.
+    """
     column = next(iter(table.candidates(v.CAPACITY)), None)
     units = {row: unit for row in names if (unit := _unit(table, row, column, names[row]))}
     if all(len(unit) == 1 and unit.isupper() for unit in units.values()):
         units = {}  # "Lathe (L)" is the large one, and "Lathe (S)" the small
+    has_steps = any(v.STEP in other.label.fields(v.ROUTING) for other in beside)
+    if has_steps and len(units) == len(names) and all(map(_is_material, units.values())):
+        units = {}  # a route has machines, so these are the units of their goods
     kinds = {row: bool(_is_material(unit)) for row, unit in units.items()} | _kinds(table)
     stocks = Stocks(rows={row: name for row, name in names.items() if kinds.get(row)})
     if column and not column.label.unit.time and not table.column(v.KIND):
@@ -94,8 +103,32 @@ def read_stocks(table: Table, names: Mapping[int, str], conventions: Conventions
     for row, name in stocks.rows.items():
         stocks.of[name] = _stock(table, row, column, stocks, units.get(row, ""), conventions)
     said = listed(map(quoted, stocks.of))
-    table.log.note(table.header.corner, f"Read as materials, and not as machines: {said}.")
+    message = f"Read as materials, and not as machines: {said}."
+    said_by = [units.get(row, "") for row in stocks.rows]
+    is_weak = any(len(unit) == 1 or measure(unit) == "pieces" for unit in said_by)  # "Press (t)"
+    if has_steps and is_weak and not table.column(v.KIND):
+        table.log.warn(table.header.corner, message, _CLEAR)
+    else:
+        table.log.note(table.header.corner, message)
+    if not conventions.time_unit and not any(other.label.unit.is_timed for other in beside):
+        _warn_of_hours(table, {row: names[row] for row, unit in units.items() if _is_hours(unit)})
     return stocks
+
+
+def _is_hours(unit: str) -> bool:
+    return unit_of(unit) == Unit(time="hour")
+
+
+def _warn_of_hours(table: Table, names: Mapping[int, str]) -> None:
+    """On such a sheet, what a product takes is in the unit of the limit."""
+    rows = [row for row, name in names.items() if not time_in_name(name)]
+    if rows and (column := table.column(v.RESOURCE)):
+        table.log.warn(
+            table.cell(rows[0], column),
+            f"The Capacity of {listed(quoted(names[row]) for row in rows)} is in hours, but times "
+            "in the routing that name no unit were read in minutes.",
+            "Add the setting Time unit, with hours or minutes.",
+        )
 
 
 def _kinds(table: Table) -> dict[int, bool]:

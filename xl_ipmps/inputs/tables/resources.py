@@ -65,7 +65,7 @@ def read_resources(
     """`beside` has the routing's columns, which may tell which system the data came from."""
     _set_aside_erp_capacity(table, beside)
     _tell_days_from_capacity(table, conventions)
-    stocks = read_stocks(table, names, conventions)
+    stocks = read_stocks(table, names, conventions, beside)
     with without(table, stocks.rows):
         machines = {row: name for row, name in names.items() if row not in stocks.rows}
         return _read_machines(table, machines, stocks, conventions)

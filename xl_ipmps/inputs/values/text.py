@@ -15,6 +15,7 @@ _CAMEL_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])")
 _THOUSANDS = re.compile(r"(?<=\d)[,. ](?=000\b)")
 _WORD = re.compile(r"[^\W\d_]+|\d+|[/%#$€£¥₹]")
 _DASHES = frozenset("-‐‑‒–—―−/／")  # in China, a cell is struck out with a slash
+_STOPGAPS = frozenset({"?", "n/a", "na", "tbd", "tba", "tbc", "none", "unknown"})
 _LONGEST_QUOTE = 60
 
 _YES = "1 true yes y x ✓ ✔ ja oui si sí sì sim tak wahr vrai verdadero"
@@ -108,6 +109,11 @@ def header_key(text: str) -> str:
 def is_dash(value: Value) -> bool:
     """Whether the cell is struck out with a dash of any length."""
     return isinstance(value, str) and set(value.strip()) <= _DASHES
+
+
+def is_stopgap(value: Value) -> bool:
+    """Whether the cell stands for a value that is not known."""
+    return is_dash(value) or name_key(value) in _STOPGAPS
 
 
 def flag(value: Value) -> bool | None:
