@@ -4,7 +4,9 @@ import math
 from dataclasses import replace
 from datetime import UTC, date, datetime
 
+import numpy as np
 import openpyxl
+import pandas as pd
 import pytest
 
 import xl_ipmps
@@ -133,6 +135,10 @@ def test_dates_weeks_and_the_other_tables():
         (lambda m: m.add_resource("Saw"), "already has"),
         (lambda m: m.add_resource("Lathe", shifts="now and then"), "cannot be read"),
         (lambda m: m.add_order("A", "Peg", 2.5), "whole number"),
+        (lambda m: m.add_product("Cap", transfer_batch=2.5), "transfer_batch must be a whole"),
+        (lambda m: m.add_step("Peg", "Saw", 1, after=[10.5]), "after must be a whole"),
+        (lambda m: m.add_order("A", "Peg", 2, due=math.nan), "due is nan"),
+        (lambda m: m.add_order("A", "Peg", 2, due=pd.NaT), "due is NaT"),
         (lambda m: m.add_order("A", "Peg", 2, due="2027-03-01"), "needs a start date"),
         (lambda m: m.add_order("A", "Peg", 2, due=datetime.now(UTC)), "time zone"),
         (lambda m: m.add_component("Peg", "Glue"), "no material or product 'Glue'"),
@@ -144,6 +150,33 @@ def test_dates_weeks_and_the_other_tables():
 def test_a_mistake_is_named_where_it_is_made(mistake, words):
     with pytest.raises(ValueError, match=words):
         mistake(workshop())
+
+
+@pytest.mark.parametrize("number", [float, np.int64, np.float64])
+def test_numbers_from_a_frame_give_the_same_plant(number):
+    def built(n):
+        model = Model(horizon=n(100))
+        model.add_resource("Saw", count=n(2))
+        model.add_product("Peg", 3.0, 1.0, n(9), n(2), minimum=n(2), batches=n(2), on_hand=n(1))
+        model.add_step("Peg", "Saw", 1.0, step=n(10))
+        model.add_step("Peg", "Saw", time_per_load=5.0, load_size=n(3), after=n(10))
+        model.add_step("Peg", "Saw", 1.0, after=[n(20)])
+        model.add_order("A", "Peg", n(4))
+        model.add_progress("A", n(10), done=n(1))
+        return repr(model.problem())  # 2 equals 2.0, but their reprs differ
+
+    assert built(number) == built(int)
+
+
+def test_one_holiday_needs_no_list():
+    calendar = Model(start="2027-03-01", holidays="2027-03-02").problem().calendar
+    assert calendar.holidays == (date(2027, 3, 2),)
+
+
+@pytest.mark.parametrize("name", ["solve", "pyomo_model", "compare", "risk"])
+def test_a_model_in_place_of_its_problem_gets_the_remedy(name):
+    with pytest.raises(TypeError, match=r"Model\.problem\(\)"):
+        getattr(xl_ipmps, name)(workshop())
 
 
 def test_the_checker_finds_what_a_changed_plan_breaks():

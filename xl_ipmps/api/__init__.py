@@ -79,8 +79,6 @@ def solve(problem: Problem, *, start: Plan | None = None, **options: Unpack[Solv
     improve on, which counts as followed up to `problem.now`. Ctrl+C returns the best plan so far.
     Raises NoPlanError if minimums are not met.
     """
-    if not isinstance(problem, Problem):
-        raise TypeError("solve() takes a Problem. Get one from read(), or use solve_workbook().")
 
     def attempt(reading: Reading) -> tuple[Plan, tuple[Finding, ...]]:
         standing = _standing(reading.problem, start)
@@ -127,7 +125,7 @@ def pyomo_model(
     """
     from xl_ipmps.solvers.milp import files
 
-    return files.pyomo_model(problem, formulation, max_lateness)
+    return files.pyomo_model(_required(problem), formulation, max_lateness)
 
 
 def solve_workbook(
@@ -166,7 +164,7 @@ def write_workbook(
     target = Path(path).expanduser()
     if target.suffix.lower() != ".xlsx":
         raise InputError([Finding(f"{target} is not an .xlsx file.", "End its name in .xlsx.")])
-    sheets = table_sheets(problem)
+    sheets = table_sheets(_required(problem))
     if plan is not None:
         standing = _as_planned(problem, plan)
         sheets = [*result_sheets(standing, verified(standing, plan)), *sheets]
@@ -177,7 +175,7 @@ def check(problem: Problem, plan: Plan) -> list[str]:
     """One sentence for each rule of the plant that `plan` breaks; none if it can be carried out."""
     from xl_ipmps.plant import checker
 
-    return checker.check(_as_planned(problem, plan), plan)
+    return checker.check(_as_planned(_required(problem), plan), plan)
 
 
 def _problem_of(reading: Reading) -> Problem:
@@ -188,7 +186,16 @@ def _problem_of(reading: Reading) -> Problem:
 
 
 def _reading_of(problem: Problem) -> Reading:
-    return cast(Reading, problem.derived.get(Reading) or Reading(problem))
+    return cast(Reading, _required(problem).derived.get(Reading) or Reading(problem))
+
+
+def _required(problem: object) -> Problem:
+    if not isinstance(problem, Problem):
+        raise TypeError(
+            f"Expected a Problem, not {type(problem).__name__}. Get one from read() or "
+            "Model.problem(). To solve a workbook in place, use solve_workbook()."
+        )
+    return problem
 
 
 def _as_planned(problem: Problem, plan: Plan) -> Problem:

@@ -10,6 +10,7 @@ from typing import Any, Unpack
 
 from xl_ipmps import api
 from xl_ipmps.modelling import routes
+from xl_ipmps.modelling.arguments import plain_numbers, whole
 from xl_ipmps.modelling.times import Days, Hours, When, dated, end_of, moment, working_week
 from xl_ipmps.plant.calendar import DAY, Calendar, Moment, Period
 from xl_ipmps.plant.orders import Order, Pin, StepProgress
@@ -30,20 +31,22 @@ class Model:
     need a `start`.
     """
 
+    @plain_numbers
     def __init__(
         self,
         *,
         start: datetime | date | str | None = None,
         shifts: Hours | None = None,
         working_days: Days | None = None,
-        holidays: Iterable[date | str] = (),
+        holidays: date | str | Iterable[date | str] = (),
         horizon: When | None = None,
         now: When | None = None,
         operating_expense: float = 0.0,
         settings: Settings | None = None,
     ) -> None:
         week = working_week(shifts, working_days, Calendar.working_days)
-        days_off = tuple(dated(day).date() for day in holidays)
+        days = [holidays] if isinstance(holidays, date | str) else holidays
+        days_off = tuple(dated(day).date() for day in days)
         if start is None and (week or days_off):
             raise ValueError("Shifts, working days and holidays need a start date.")
         self._calendar = (
@@ -63,6 +66,7 @@ class Model:
         resources, products, orders = len(self._resources), len(self._products), len(self._orders)
         return f"<Model: resources {resources:,}, products {products:,}, orders {orders:,}>"
 
+    @plain_numbers
     def add_resource(
         self,
         name: str,
@@ -80,6 +84,7 @@ class Model:
         self._resources[name] = Resource(name, minutes, count, efficiency=efficiency, **week)
         return name
 
+    @plain_numbers
     def add_product(
         self,
         name: str,
@@ -108,7 +113,7 @@ class Model:
         self._products[name] = {
             "price": price,
             "material_cost": material_cost,
-            "demand": demand if demand in (None, math.inf) else _whole("demand", demand or 0),
+            "demand": demand if demand in (None, math.inf) else whole("demand", demand or 0),
             "transfer_batch": 1 if transfer_batch is None else transfer_batch,
             "whole_orders": transfer_batch is None,
             "minimum": minimum,
@@ -123,6 +128,7 @@ class Model:
         }
         return name
 
+    @plain_numbers
     def add_step(
         self,
         product: str,
@@ -169,6 +175,7 @@ class Model:
         owner[key], number = routes.with_step(owner.get(key, []), way, step, after, scrap)
         return number
 
+    @plain_numbers
     def add_order(
         self,
         name: str,
@@ -187,12 +194,12 @@ class Model:
         _require("product", [product], self._products)
         due, release = (None if when is None else self._moment(when) for when in (due, release))
         cost = None if late_cost_per_day is None else late_cost_per_day / DAY
-        units = _whole("quantity", quantity)
         self._orders[name] = Order(
-            name, product, units, due, release, firm, cost, importance, price
+            name, product, quantity, due, release, firm, cost, importance, price
         )
         return name
 
+    @plain_numbers
     def add_changeover(self, resource: str, previous: str, following: str, minutes: float) -> None:
         """The set-up between two products or families. `FORBIDDEN` minutes rule it out."""
         families = {product["family"] for product in self._products.values()}
@@ -200,27 +207,32 @@ class Model:
         _require("product or family", [previous, following], self._products.keys() | families)
         self._add("changeovers", Changeover(resource, previous, following, minutes))
 
+    @plain_numbers
     def add_downtime(self, resource: str, begin: When, end: When, unit: int | None = None) -> None:
         """Close a resource, or its machine `unit`. An `end` with no time includes its day."""
         self._add("downtime", self._period(resource, begin, end, unit))
 
+    @plain_numbers
     def add_extra_hours(
         self, resource: str, begin: When, end: When, unit: int | None = None
     ) -> None:
         """Open a resource, or its machine `unit`, outside its shifts."""
         self._add("extra_hours", self._period(resource, begin, end, unit))
 
+    @plain_numbers
     def add_material(self, name: str, stock: float = 0.0) -> str:
         """Something that products take, of which there is `stock` at the start."""
         _require_new("material", name, self._materials)
         self._materials[name] = Material(name, stock)
         return name
 
+    @plain_numbers
     def add_receipt(self, material: str, quantity: float, date: When) -> None:
         """More of a material, from `date` on."""
         _require("material", [material], self._materials, self._products)
         self._add("receipts", Receipt(material, quantity, self._moment(date)))
 
+    @plain_numbers
     def add_component(
         self, product: str, component: str, quantity: float = 1.0, step: int | None = None
     ) -> None:
@@ -229,10 +241,12 @@ class Model:
         _require("material or product", [component], self._materials, self._products)
         self._add("bill", Component(product, component, quantity, step))
 
+    @plain_numbers
     def add_progress(self, of: str, step: int, done: int = 0, resource: str | None = None) -> None:
         """`done` units `of` an order or a product have left `step`. It runs on `resource` now."""
         self._add("progress", StepProgress(**self._step_of(of, step, resource), done=done))
 
+    @plain_numbers
     def add_pin(
         self, of: str, step: int, resource: str | None = None, start: When | None = None
     ) -> None:
@@ -323,12 +337,6 @@ class Model:
 
 def _names(names: Names) -> tuple[str, ...]:
     return (names,) if isinstance(names, str) else tuple(names)
-
-
-def _whole(what: str, number: float) -> int:
-    if not math.isfinite(number) or number != int(number):
-        raise ValueError(f"The {what} must be a whole number, not {number}.")
-    return int(number)
 
 
 def _require(kind: str, names: Iterable[str], *known: Container[str]) -> None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
+from xl_ipmps.modelling.arguments import whole
 from xl_ipmps.plant.route import Alternative, Step
 
 _STEP_APART = 10
@@ -24,7 +25,8 @@ def with_step(
     """
     if number is None:
         number = max((step.number for step in steps), default=0) + _STEP_APART
-    feeders = _FOLLOWS if after is None else (after,) if isinstance(after, int) else tuple(after)
+    listed = [after] if isinstance(after, int) else after
+    feeders = _FOLLOWS if listed is None else tuple(whole("after", each) for each in listed)
     old = next((step for step in steps if step.number == number), None)
     if old is None:
         return [*steps, Step(number, (way,), feeders, scrap)], number
