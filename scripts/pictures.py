@@ -28,7 +28,7 @@ PICTURES = {
         "gantt": ("Gantt", 0.93),
         "excel-products": ("Products", 0.93),
     },
-    "factory": {"gantt-factory": ("Gantt", 0.72)},
+    "factory": {"gantt-factory": ("Gantt", 0.712)},
     "orders": {"deliveries": ("Deliveries", 0.93), "dispatch": ("Dispatch", 0.45)},
     "assembly": {"material-use": ("Material use", 0.93)},
     BOOK: {"gantt-orders": ("Gantt", 0.72)},
