@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from xl_ipmps.cells.dates import from_serial
 from xl_ipmps.cells.grid import ErrorValue, Padded, Percentage, TimeSpan, Value
+from xl_ipmps.inputs.values.units import Unit, unit_of
 
 
 class Kind(Enum):
@@ -32,11 +33,7 @@ class Padding(NamedTuple):
 Shown = Kind | Padding
 
 _SECONDS_IN = {Kind.DAYS: 86_400, Kind.HOURS: 3_600, Kind.MINUTES: 60, Kind.SECONDS: 1}
-_UNIT_WORDS = {
-    **dict.fromkeys(("h", "hr", "hrs", "hour", "hours", "std"), Kind.HOURS),
-    **dict.fromkeys(("min", "mins", "minute", "minutes"), Kind.MINUTES),
-    **dict.fromkeys(("s", "sec", "secs", "second", "seconds", "sek"), Kind.SECONDS),
-}
+_TIME_UNITS = {"hour": Kind.HOURS, "minute": Kind.MINUTES, "second": Kind.SECONDS}
 # ECMA-376 part 1, 18.8.30. Those from 27 up, but for 45 to 47, are East Asian and Thai.
 _BUILT_IN = {
     **dict.fromkeys((9, 10, 67, 68), Kind.PERCENTAGE),
@@ -77,7 +74,11 @@ def code_kind(code: str) -> Shown:
 
 def unit_kind(literal: str) -> Kind:
     """The kind of a number that is shown with this text beside it."""
-    return _UNIT_WORDS.get(literal.lower().strip(" .\xa0"), Kind.NUMBER)
+    word = literal.lower().strip(" .\xa0").replace("sek", "sec")  # not the Swedish krona
+    unit = unit_of(word) if word != "m" and any(map(str.isalpha, word)) else None  # or metres
+    if unit is None or unit != Unit(time=unit.time, per=unit.per and 1, pieces=unit.pieces):
+        return Kind.NUMBER
+    return _TIME_UNITS.get(unit.time or "", Kind.NUMBER)
 
 
 def typed_number(number: float | ErrorValue, kind: Shown, date_1904: bool = False) -> Value:

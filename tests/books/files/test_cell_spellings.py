@@ -178,6 +178,9 @@ def test_our_sheet_is_known_in_an_xlsb_file(read):
         (Kind.DATE, ["m/d/yy h:mm", "mmm", "dddd", "[$-F800]dddd, mmmm dd", "dd.mm. hh:mm"]),
         (Kind.DAYS, ["[h]", "[mm]:ss", "[$-409]h:mm AM/PM;@", "mm:ss.0", 'd "d" h:mm', "[m]"]),
         (Kind.PERCENTAGE, ["0%", "+0.0%;-0.0%"]),
+        (Kind.NUMBER, ['0 "m"', '0 "pcs/h"', '0 "EUR/h"', '0 "min/kg"', '0 "h/100"', '0 "kg"']),
+        (Kind.SECONDS, ['0 "seg"', '0 "秒"', '0" s/pc"', '0 "Sek."']),
+        (Kind.HOURS, ['0 "horas"', '0.0 "Std."', '0 "hrs"']),
         (Kind.MINUTES, ['0 "min"', r"0.0\ \m\i\n"]),
     ],
 )
