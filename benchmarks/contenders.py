@@ -15,7 +15,7 @@ from xl_ipmps.plant.plan import Plan
 from xl_ipmps.plant.problem import Problem
 from xl_ipmps.scheduling.features import unsupported
 from xl_ipmps.scheduling.solution import Solution
-from xl_ipmps.solvers import engine, methods
+from xl_ipmps.solvers import engine, preparing
 from xl_ipmps.solvers.progress import Progress
 from xl_ipmps.solvers.run import Run
 
@@ -95,7 +95,7 @@ def warm_up(solver: str) -> None:
     """Solve toy plants, so that libraries and compiled code are loaded before the clock starts."""
     if solver in COMPILED:
         problem = from_name("real-5x4")
-        methods.prepare(Run(problem))
+        preparing.prepare(Run(problem))
         engine.solve(problem, method="search", work_limit=20)
     toy = order_books.from_name("book-2x2") if solver in FOR_BOOKS else from_name("flow-2x2")
     CONTENDERS["milp" if solver in OURS else solver](toy, 60, 0, lambda _: None)

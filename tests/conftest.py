@@ -21,10 +21,10 @@ def pytest_sessionstart(session):
     """Before xdist starts its workers, compile the solvers once, or each of them would."""
     if session.config.pluginmanager.has_plugin("dsession"):
         from xl_ipmps.plant.problem import Problem
-        from xl_ipmps.solvers import methods
+        from xl_ipmps.solvers import preparing
         from xl_ipmps.solvers.run import Run
 
-        methods.prepare(Run(Problem((), ())))
+        preparing.prepare(Run(Problem((), ())))
 
 
 @pytest.fixture(autouse=True)

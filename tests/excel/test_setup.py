@@ -15,14 +15,14 @@ from xl_ipmps.excel import addin, interpreter, workbooks
 from xl_ipmps.excel.places import mac_places, windows_places
 from xl_ipmps.excel.project import build_project
 from xl_ipmps.plant.errors import IpmpsError
-from xl_ipmps.solvers import compiling, methods
+from xl_ipmps.solvers import compiling, preparing
 
 
 @pytest.fixture(params=[windows_places, mac_places])
 def places(request, tmp_path, monkeypatch):
     places = request.param(tmp_path)
     monkeypatch.setattr(addin, "places_here", lambda: places)
-    monkeypatch.setattr(methods, "prepare", lambda run: None)
+    monkeypatch.setattr(preparing, "prepare", lambda run: None)
     return places
 
 
@@ -53,7 +53,7 @@ def test_install_compiles_and_shows_that_it_does(places, monkeypatch, capsys):
 
     show = Watch.show
     monkeypatch.setattr(Watch, "show", lambda *arguments: (show(*arguments), shown.set()))
-    monkeypatch.setattr(methods, "prepare", compile_until_shown)
+    monkeypatch.setattr(preparing, "prepare", compile_until_shown)
     assert (main(["addin", "install", "--no-compile"]), shown.is_set()) == (0, False)
     assert main(["addin", "install"]) == 0
     printed = capsys.readouterr()

@@ -65,12 +65,12 @@ def _compile() -> None:
 
     from xl_ipmps.cli.progress import watching
     from xl_ipmps.plant.problem import Problem
-    from xl_ipmps.solvers import methods
+    from xl_ipmps.solvers import preparing
     from xl_ipmps.solvers.run import Run
 
     run, pool = Run(Problem((), ())), ThreadPoolExecutor(1, "ipmps-compile")
     with watching() as watch:
-        job = pool.submit(methods.prepare, run)
+        job = pool.submit(preparing.prepare, run)
         pool.shutdown(wait=False)
         while not wait([job], _TICK).done:
             if watch.should_stop():

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import os
 import sys
 from argparse import Action, ArgumentParser, Namespace
@@ -27,6 +28,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     code = _run(argv)
     if argv is None:  # the process is ours
         leave_if_solvers_linger(code)
+        gc.freeze()  # or Python searches all of numba for cycles on its way out
     return code
 
 

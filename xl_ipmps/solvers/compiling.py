@@ -134,9 +134,13 @@ class _ForgivingCache:
     def __getattr__(self, name: str) -> Any:
         return getattr(self._cache, name)
 
-    def load_overload(self, *key: object) -> object:
+    def load_overload(self, signature: object, context: object) -> object:
+        """numba's own method first imports the whole compiler, which takes half a second."""
+        from numba.core.runtime import rtsys
+
         try:
-            return self._cache.load_overload(*key)
+            rtsys.initialize(context)
+            return self._cache._load_overload(signature, context)
         except Exception:  # unpickling a damaged file can raise anything
             with suppress(OSError):
                 self._cache.flush()

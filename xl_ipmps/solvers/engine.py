@@ -26,8 +26,9 @@ __all__ = ["DEFAULT_TIME_LIMIT", "Method", "better_of", "solve"]
 
 DEFAULT_TIME_LIMIT = 10.0
 _REPORT_EVERY = 0.2
-_GRACE = 0.5
-"""Seconds that a method has to hand in its last plan once the run is over."""
+_GRACE, _GRACE_PER_OP = 0.5, 3e-4
+"""Seconds that a method has to hand in its last plan once the run is over. Unless the user has
+stopped it, a large plan gets more, as timing and checking it is slow on a busy computer."""
 
 
 def solve(
@@ -145,7 +146,8 @@ def _watch(
         except KeyboardInterrupt:
             run.stopped = True
         if run.ended() and run.opened:
-            leave_at = min(leave_at, time.monotonic() + _GRACE)
+            more = 0 if run.stopped else _GRACE_PER_OP * len(run.instance.shop.ops)
+            leave_at = min(leave_at, time.monotonic() + _GRACE + more)
 
 
 def _progress(run: Run) -> Progress:

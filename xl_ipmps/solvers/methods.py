@@ -23,18 +23,13 @@ USUALLY_PROVED = 130
 _SOMETIMES_PROVED = 500
 _QUICKLY_BUILT = 2000
 _MULTIPLIERS_GAIN = 100_000
+_BOUND_SECONDS_PER_OP = 1e-4
+"""Heads and tails are found in Python, which holds the search up meanwhile."""
 
 _VERY_FEW_OPS, _FEW_OPS = 40, 150
 _ROUND = 1.1
 """Seconds in which a search of so few ops mostly finds all that it will."""
 _PROOF_WORK = 1500
-
-
-def prepare(run: Run) -> None:
-    """Load every compiled kernel. What must be compiled first is announced on `run`."""
-    search.prepare(run)
-    bounds.prepare(run)
-    listing.prepare(run)
 
 
 def carry_out(run: Run, request: Request) -> None:
@@ -51,7 +46,7 @@ def carry_out(run: Run, request: Request) -> None:
         if request.formulation == "corrected":
             finishing.finish_by_milp(run, request)
     elif warm:
-        search.search(run, warm.mix, warm.last, request.work_limit, request.workers)
+        search.search(run, warm.mix, warm.last, request.work_limit, request.workers, warm=True)
     elif search.supports(run.problem) and run.problem.priced:
         _mix(run, request, opening)
     elif last := _to_stay_near(run, request):
@@ -218,7 +213,7 @@ def _prove(run: Run, size: float) -> None:
 
 
 def _bound(run: Run, seconds: float, work: int | None = None) -> None:
-    if not run.over():
+    if not run.over() and len(run.instance.shop.ops) * _BOUND_SECONDS_PER_OP < max(1, seconds):
         run.tighten(bounds.quick_bound(run.problem))
         if pairs(run.problem) <= _MULTIPLIERS_GAIN:
             bounds.tighten(run, seconds, work)

@@ -88,7 +88,8 @@ def open_warm(run: Run, request: Request) -> Opening | None:
         found = resized(run.instance, last, max(1.0, run.remaining() / 5), nodes)
     elif search.is_ready():  # its first step is an LP of its own, far quicker than `resized`
         search.prepare(run)
-        search.search(first := Run(run.problem, seed=run.seed), last.sizes, last, work_limit=1)
+        first = Run(run.problem, seed=run.seed)
+        search.search(first, last.sizes, last, work_limit=1, warm=True)
         found = first.solution
     else:
         return None

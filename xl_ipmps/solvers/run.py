@@ -50,13 +50,12 @@ class Run:
         self.improved_at = -math.inf
         self.loading = 0.0
         """Seconds of processor time that have gone by in pauses."""
-        self.rounds = 0
-        """Searches that have begun. Each draws other random numbers."""
         self.stopped = False
         self.note = ""
         self.began = time.monotonic()
         self._limit = self._allowed = time_limit
         self._pauses, self._paused_at, self._paused = 0, 0.0, 0.0
+        self._searches = 0
         self._lock = threading.Lock()
         self._main: Run | None = None
 
@@ -107,6 +106,11 @@ class Run:
     def used(self) -> float:
         """Seconds that have counted against the limit."""
         return (self._paused_at if self._pauses else time.monotonic()) - self.began - self._paused
+
+    def new_seed(self) -> int:
+        """For a search that begins. Each draws other random numbers."""
+        self._searches += 1
+        return (self.seed + (self._searches - 1) * 2**32) % 2**64
 
     def aside(self, problem: Problem) -> Run:
         """A run on another plant, which has what is left of this one's time and stops with it."""

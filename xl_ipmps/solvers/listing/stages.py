@@ -52,8 +52,7 @@ class Annealing:
         self._run, self._workers = run, workers
         self._limit = math.inf if work_limit is None else work_limit * WORK_PER_UNIT
         count = workers if work_limit is None else 2
-        seeds = np.random.default_rng([run.seed % 2**64, run.rounds]).integers(1, 2**63, count)
-        run.rounds += 1
+        seeds = np.random.default_rng(run.new_seed()).integers(1, 2**63, count)
         self.walkers = [Walker(run.instance, seed, halt) for seed in seeds.tolist()]
         self.ops = len(run.instance.shop.ops)
         self._offered_at = 0

@@ -1,5 +1,7 @@
 """The mix search: annealing on the machines' sequences, with an LP for the quantities.
 
+Larger plants begin with sweeps, which need no LP, and the largest have only those.
+
 numba is imported, and the kernels are compiled or loaded, only when a search really runs.
 """
 
@@ -9,15 +11,17 @@ from collections.abc import Callable, Sequence
 from functools import cache
 from pathlib import Path
 
-from xl_ipmps.plant.problem import Alternative, Problem, Product, Resource, Step
+from xl_ipmps.plant.problem import Problem
 from xl_ipmps.scheduling.features import Feature, unsupported
-from xl_ipmps.scheduling.instance import instance_of
 from xl_ipmps.scheduling.records import NEVER
 from xl_ipmps.scheduling.solution import Solution
 from xl_ipmps.solvers.compiling import announced, is_compiled
 from xl_ipmps.solvers.run import Run
+from xl_ipmps.solvers.search import sweeps
 
 _KERNELS = Path(__file__).parent / "kernels"
+_LEAST_FOR_SWEEPS, _MOST_FOR_AN_LP = 400, 2200
+"""Ops."""
 
 SUPPORTS = frozenset(
     {
@@ -51,11 +55,10 @@ def prepare(run: Run) -> None:
 def _load_kernels() -> None:
     import numpy as np
 
-    from xl_ipmps.solvers.search.layout import Layout
+    from xl_ipmps.solvers.search.layout import smallest
     from xl_ipmps.solvers.search.walker import Walker
 
-    product = Product("P", 1, 0, 1, (Step(1, (Alternative("R", 1),)),))
-    layout = Layout(instance_of(Problem((product,), (Resource("R", 1),))))
+    layout = smallest()
     walker = Walker(layout, np.random.default_rng(0), 1.0)
     walker.arrange(layout.slots(), layout.targets([0], split=False), 0)
     walker.anneal(0)
@@ -67,13 +70,37 @@ def search(
     start: Solution | None = None,
     work_limit: int | None = None,
     workers: int = 1,
+    warm: bool = False,
 ) -> None:
-    """Offer `run` ever better plans, beginning from the conventional `mix` and from `start`."""
-    if not run.over():
-        prepare(run)
-        from xl_ipmps.solvers.search.population import Population
+    """Offer `run` ever better plans, beginning from the conventional `mix` and from `start`.
 
-        Population(run, mix, start, work_limit, workers).evolve()
+    A `warm` search stays near `start`, unless the plant is too large for an LP.
+    """
+    if run.over():
+        return
+    prepare(run)
+    from xl_ipmps.solvers.search.layout import Layout
+    from xl_ipmps.solvers.search.population import Population
+
+    layout = Layout(run.instance)
+    share = _share_of_sweeps(len(layout.op_of), warm)
+    swept = None if work_limit is None else int(share * work_limit)
+    if share:
+        sweeps.prepare(run)
+        from xl_ipmps.solvers.search.sweeps.rounds import descend
+
+        with run.limited(share * run.remaining()):
+            descend(run, layout, mix, start, swept, workers)
+        start = run.solution or start
+    if share < 1 and not run.over():
+        left = None if work_limit is None else work_limit - (swept or 0)
+        Population(run, layout, mix, start, left, workers).evolve()
+
+
+def _share_of_sweeps(ops: int, warm: bool) -> float:
+    if ops > _MOST_FOR_AN_LP:
+        return 1.0
+    return 0.0 if warm or ops < _LEAST_FOR_SWEEPS else 0.2 + 0.8 * ops / _MOST_FOR_AN_LP
 
 
 def shortest_schedule(

@@ -7,7 +7,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from xl_ipmps.scheduling.instance import Instance
+from xl_ipmps.plant.problem import Alternative, Problem, Product, Resource, Step
+from xl_ipmps.scheduling.instance import Instance, instance_of
 from xl_ipmps.scheduling.records import NO_MACHINE
 from xl_ipmps.scheduling.solution import Solution
 from xl_ipmps.solvers.limits import limits_of
@@ -49,7 +50,7 @@ class Layout:
         self.machines = sorted(set(map(self._machine, self._owners, self.mode_of)))
         self.ops = np.zeros(len(self.op_of) + len(self.machines), OP)
         self.jobs = self._jobs()
-        self.modes, self._changeovers = self._modes(
+        self.modes, self.changeovers = self._modes(
             _last_minute(instance) if until == NEVER else until
         )
         self.horizon = float(self.modes["deadline"][self.modes["time"] > 0].max(initial=1e-3))
@@ -68,7 +69,7 @@ class Layout:
         for field in ("machine", "time", "deadline"):
             ops[field] = self.modes[field][ops["mode"]]
         order, scratch = np.zeros((2, len(ops) + 1), np.int64)
-        minutes = self._changeovers
+        minutes = self.changeovers
         return Shop(
             ops, self.jobs.copy(), self.modes, self.links, minutes, order, scratch, state, self.halt
         )
@@ -173,6 +174,12 @@ class Layout:
         for column, field in enumerate(("feeders", "consumers", "links_end")):
             self.ops[field][: len(spans)] = [span[column] for span in spans]
         return np.array(links, np.int64)
+
+
+def smallest() -> Layout:
+    """One op on one machine, to call a kernel on so that it is loaded."""
+    product = Product("P", 1, 0, 1, (Step(1, (Alternative("R", 1),)),))
+    return Layout(instance_of(Problem((product,), (Resource("R", 1),))))
 
 
 def filled(slots: Array) -> Array:

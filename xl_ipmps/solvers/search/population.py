@@ -36,9 +36,6 @@ _WALK = 10_000
 _MOST_WALKS = 12
 _COARSE = 0.015
 """The share of profit lost in rounding above which the LP alone is a poor guide."""
-_SLOW_LP = 1500
-"""Ops above which the first LP may outlast a short time limit."""
-_CHECK_SECONDS_PER_OP = 5e-5
 
 
 class Population:
@@ -47,16 +44,16 @@ class Population:
     def __init__(
         self,
         run: Run,
+        layout: Layout,
         mix: Sequence[float],
         start: Solution | None,
         work_limit: int | None,
         workers: int,
     ) -> None:
         self._run, self._mix, self._start, self._workers = run, mix, start, workers
-        self._layout = layout = Layout(run.instance)
+        self._layout = layout
         self._incumbent = Incumbent(run, layout)
-        self._random = np.random.default_rng((run.seed + run.rounds * 2**32) % 2**64)
-        run.rounds += 1
+        self._random = np.random.default_rng(run.new_seed())
         self._seconds = run.remaining()
         self._limit = math.inf if work_limit is None else work_limit * WORK_PER_UNIT
         expected = self._seconds * _WORK_PER_SECOND * workers
@@ -87,7 +84,7 @@ class Population:
 
     def _over(self) -> bool:
         """The search ends in time for its last plan to be checked."""
-        needed = min(_CHECK_SECONDS_PER_OP * len(self._layout.op_of), self._seconds / 4)
+        needed = min(self._incumbent.seconds_to_offer, self._seconds / 4)
         return self._run.over() or self._run.remaining() < needed
 
     def _together(self, threads: ThreadPoolExecutor, tasks: Sequence[Callable[[], None]]) -> None:
@@ -120,8 +117,6 @@ class Population:
             slots, wanted, patience = layout.slots(), self._mix, 15 * len(layout.op_of)
         walker.limit_tabu(0.25 * self._budget / len(self._walkers))
         walker.arrange(slots, layout.targets(wanted, split=number % 4 in (1, 2)), patience)
-        if len(layout.op_of) > _SLOW_LP:
-            walker.cut_to_fit(slots)
         walker.go_to(slots)
         walker.anneal(0, 1)
 

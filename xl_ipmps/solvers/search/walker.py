@@ -18,8 +18,7 @@ from xl_ipmps.solvers.search.kernels.records import (
     Tabu,
     Walk,
 )
-from xl_ipmps.solvers.search.kernels.tabu import ON_TIME
-from xl_ipmps.solvers.search.layout import Layout, filled
+from xl_ipmps.solvers.search.layout import Layout
 
 # (change, followed by tabu search): its share of the work.
 _TACTICS = {
@@ -90,29 +89,6 @@ class Walker:
     def arrange(self, slots: Array, targets: Array, patience: int, goal: float = -NEVER) -> float:
         """Add jobs of the `targets` sizes to `slots` and improve the sequences; the lateness."""
         return annealing.arrange(self._arrays, slots, targets.copy(), patience, goal)
-
-    def cut_to_fit(self, slots: Array) -> None:
-        """Find a first whole schedule by cutting all sizes by one share, which needs no LP."""
-        jobs, trial = self.shop.jobs, slots.copy()
-        owners = self.shop.ops["job"][filled(slots)["op"]]
-        most = np.zeros(len(jobs))
-        most[owners] = filled(slots)["size"] // jobs["lot"][owners]
-        least = np.minimum(most, jobs["least"] // jobs["lot"])
-        # Each job rounds at a point of its own, or all would lose half a lot.
-        offsets = np.arange(len(jobs)) * 0.618 % 1
-        low, high = 0.0, 1.0
-        for _ in range(9):
-            share = (low + high) / 2
-            lots = np.clip(np.floor(share * most + offsets), least, most)
-            cut = lots * jobs["lot"]
-            filled(trial)["size"] = cut[owners]
-            if self.arrange(trial, np.zeros(len(jobs)), 0) > ON_TIME:
-                high = share
-                continue
-            low = share
-            if cut @ jobs["gain"] > self.state["integer"]:
-                self.walk.integer[:] = trial
-                self.state["integer"], self.state["found"] = cut @ jobs["gain"], 1
 
     def anneal(self, work: int, effort: int = 0) -> None:
         """Walk for about `work` steps, then spend `effort` on whole sizes for the best schedule."""
