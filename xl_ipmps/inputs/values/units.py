@@ -13,7 +13,7 @@ from xl_ipmps.inputs.values.text import words
 
 _TIMES = {
     "millisecond": "ms msec millisecond milliseconds",
-    "second": "s sec secs second seconds sekunden",
+    "second": "s sec secs second seconds sekunden seg",
     "minute": "m min mins minute minutes mn minuten minutos",
     "hour": "h hr hrs hour hours hur stunden heures horas",
     "day": "d day days",

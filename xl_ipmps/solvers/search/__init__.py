@@ -20,7 +20,7 @@ from xl_ipmps.solvers.run import Run
 from xl_ipmps.solvers.search import sweeps
 
 _KERNELS = Path(__file__).parent / "kernels"
-_LEAST_FOR_SWEEPS, _MOST_FOR_AN_LP = 400, 2200
+_LEAST_FOR_SWEEPS, _MOST_FOR_AN_LP = 1200, 2200
 """Ops."""
 
 SUPPORTS = frozenset(
@@ -100,7 +100,7 @@ def search(
 def _share_of_sweeps(ops: int, warm: bool) -> float:
     if ops > _MOST_FOR_AN_LP:
         return 1.0
-    return 0.0 if warm or ops < _LEAST_FOR_SWEEPS else 0.2 + 0.8 * ops / _MOST_FOR_AN_LP
+    return 0.0 if warm or ops < _LEAST_FOR_SWEEPS else 0.8
 
 
 def shortest_schedule(
