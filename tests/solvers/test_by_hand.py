@@ -10,9 +10,9 @@ from tests.support.brute_force import optimum
 from tests.support.plants import product
 from tests.support.replay import replay
 from xl_ipmps.plant.calendar import Calendar, Period
-from xl_ipmps.plant.orders import Order
+from xl_ipmps.plant.orders import Order, Pin, StepProgress
 from xl_ipmps.plant.problem import Problem, Resource
-from xl_ipmps.plant.route import Alternative, Step
+from xl_ipmps.plant.route import Alternative, Route, Step
 from xl_ipmps.plant.supplies import Component, Material
 
 FRIDAY = datetime(2027, 3, 5)
@@ -111,6 +111,42 @@ def test_sub_assemblies_come_first_and_stock_is_used_before_them():
     plan = solved(shop(bike, frame, tube, orders=orders(Bike=5), bill=bill))
     later = [run for run in runs(plan) if run[2:] != ("Bike", 10)]
     assert later == [(0, 30, "Tube", 10), (30, 90, "Frame", 10), (90, 130, "Bike", 20)]
+
+
+def bikes(frames_on_hand, **fields):
+    """Ten bikes take 5 minutes each on the bench, and their frames 10 to weld."""
+    bike = made_in("Bike", Alternative("Bench", 5))
+    frame = made_in("Frame", Alternative("Weld", 10), on_hand=frames_on_hand)
+    bill = (Component("Bike", "Frame", 1),)
+    return shop(bike, frame, orders=orders(Bike=10), bill=bill, **fields)
+
+
+WELDING = {"order": "For Bike", "product": "Frame", "step": 10, "used_in": (("Bike", 10),)}
+
+
+@pytest.mark.parametrize("batches", [1, 2])
+@pytest.mark.parametrize(
+    ("fixed", "finish"),
+    [
+        ({"pins": (Pin(**WELDING, start=5),)}, 5 + 60 + 50),
+        ({"progress": (StepProgress(**WELDING, done=2),)}, 40 + 50),
+        ({"progress": (StepProgress(**WELDING, done=6),)}, 50),
+    ],
+)
+def test_a_sub_assembly_that_is_pinned_or_begun_still_gets_its_stock(fixed, finish, batches):
+    problem = bikes(4, **fixed)
+    bike, frame = problem.products
+    problem = replace(problem, products=(replace(bike, batches=batches), frame))
+    assert solved(problem).makespan == finish
+
+
+def test_each_route_of_an_order_finds_the_same_stock_and_the_next_order_the_rest():
+    problem = bikes(20, resources=[Resource("Robot")])
+    bike, frame = problem.products
+    bike = replace(bike, other_routes=(Route("Robot", (Step(15, (Alternative("Robot", 2),)),)),))
+    both = (*problem.orders, Order("Next", "Bike", 10))
+    plan = xl_ipmps.solve(replace(problem, products=(bike, frame), orders=both), work_limit=300)
+    assert runs(plan) == [(0, 20, "Bike", 15), (20, 40, "Bike", 15)]
 
 
 @pytest.mark.parametrize(

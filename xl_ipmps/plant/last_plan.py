@@ -54,7 +54,7 @@ def route_of(problem: Problem, operation: Operation) -> Route | None:
         return None
     if operation.order is not None and (order is None or order.product != sold.name):
         return None
-    routes = problem.routes_of(order) if order and not operation.used_in else item.routes
+    routes = problem.routes_for(operation)
     found = next((route for route in routes if route.name == operation.route), None)
     found = found or (routes[0] if len(routes) == 1 else None)
     return found if found and operation.step in found.step else None

@@ -8,14 +8,18 @@ from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
+from typing import TYPE_CHECKING
 
 from xl_ipmps.plant.calendar import Calendar, DayShifts, Moment, Period, Shifts
 from xl_ipmps.plant.hours import Hours
-from xl_ipmps.plant.orders import Order, Pin, StepProgress
+from xl_ipmps.plant.orders import Order, Pin, StepOfBatch, StepProgress
 from xl_ipmps.plant.route import Alternative, Route, Step
 from xl_ipmps.plant.scenario import Scenario
 from xl_ipmps.plant.supplies import Component, Material, Receipt
 from xl_ipmps.plant.validation import at_least, known, unique
+
+if TYPE_CHECKING:
+    from xl_ipmps.plant.plan import Operation
 
 __all__ = [
     "FORBIDDEN",
@@ -277,6 +281,18 @@ class Problem:
         """The routes among which `order` chooses."""
         return (order.route,) if order.route else self.product[order.product].routes
 
+    def routes_for(self, step: StepOfBatch | Operation) -> tuple[Route, ...]:
+        """The routes that `step` may be on. An order's own route is not its sub-assemblies'."""
+        if step.order is None or step.used_in:
+            return self.product[step.product].routes
+        return self.routes_of(self.order[step.order])
+
+    def wanted(self, step: StepOfBatch | Operation) -> int | None:
+        """The units of the order or the Demand that `step` is for. None is no limit."""
+        if step.order is None:
+            return self.product[step.made_for].demand
+        return self.order[step.order].quantity
+
     @cached_property
     def hours(self) -> Hours:
         """When each machine is open, and the conversions between dates and minutes."""
@@ -313,15 +329,22 @@ class Problem:
     def setup(self, previous: Product | None, following: Product, way: Alternative) -> float:
         """Minutes that a machine is held before `following`, when it last ran `previous`.
 
-        The most specific changeover wins: product to product, product to family, family to
-        product, family to family. With none, or on an unused machine, the step's set-up holds.
+        With no changeover, or on an unused machine, the step's set-up holds.
         """
-        if previous is not None and (minutes := self._changeover_minutes.get(way.resource)):
-            for source in (previous.name, previous.family):
-                for target in (following.name, following.family):
-                    if (source, target) in minutes:
-                        return minutes[source, target]
-        return way.setup
+        minutes = None if previous is None else self.changeover(way.resource, previous, following)
+        return way.setup if minutes is None else minutes
+
+    def changeover(self, resource: str, previous: Product, following: Product) -> float | None:
+        """The minutes of the most specific changeover, if any applies.
+
+        That is product to product, product to family, family to product, family to family.
+        """
+        minutes = self._changeover_minutes.get(resource, {})
+        for source in (previous.name, previous.family):
+            for target in (following.name, following.family):
+                if (source, target) in minutes:
+                    return minutes[source, target]
+        return None
 
     @cached_property
     def shortest_changeover(self) -> Mapping[tuple[str, str | None], float]:

@@ -32,10 +32,7 @@ def mentioned(row: StepOfBatch) -> str:
 def _too_many_done(problem: Problem) -> Iterator[Finding]:
     totals: dict[tuple[str | None, str, int], int] = defaultdict(int)
     for row in sorted(problem.progress, key=lambda row: not row.assumed):
-        most = (
-            problem.order[row.order].quantity if row.order else problem.product[row.product].demand
-        )
-        if row.used_in or most is None:
+        if row.used_in or (most := problem.wanted(row)) is None:
             continue
         totals[row.order, row.product, row.step] += row.done
         if (total := totals[row.order, row.product, row.step]) > most:
@@ -50,10 +47,7 @@ def _ahead_of_feeder(problem: Problem) -> Iterator[Finding]:
     for row in problem.progress:
         parts[row.key[:-1]][row.step] = row
     for rows in parts.values():
-        first = next(iter(rows.values()))
-        routes = problem.product[first.product].routes
-        if first.order and not first.used_in:
-            routes = problem.routes_of(problem.order[first.order])
+        routes = problem.routes_for(next(iter(rows.values())))
         begun = [row for row in rows.values() if row.done or row.resource]
         route = fixings.allowed(begun, routes)[0]
         for row in begun:
@@ -69,7 +63,7 @@ def _ahead_of_feeder(problem: Problem) -> Iterator[Finding]:
 def _two_on_a_machine(problem: Problem) -> Iterator[Finding]:
     running: dict[str, list[StepProgress]] = defaultdict(list)
     for row in problem.progress:
-        if row.resource is None or _is_finished(problem, row):
+        if row.resource is None or is_finished(problem, row):
             continue
         others, count = running[row.resource], problem.resource[row.resource].count
         same = [other for other in others if row.unit and other.unit == row.unit]
@@ -93,6 +87,7 @@ def _pinned_elsewhere(problem: Problem) -> Iterator[Finding]:
             yield Finding(message, remedy, *pin.cell, pin.resource or "")
 
 
-def _is_finished(problem: Problem, row: StepProgress) -> bool:
+def is_finished(problem: Problem, row: StepProgress) -> bool:
+    """Whether all the units of an order have left the step."""
     order = problem.order.get(row.order or "")
     return order is not None and not row.used_in and row.done >= order.quantity

@@ -270,10 +270,7 @@ class Following:
         arrivals = self._arrivals(ordered)
         for work in (work for work in ordered if not work.said and (work.done or work.running)):
             o, (resource, unit) = work.operation, work.machine
-            wanted = (
-                problem.order[o.order].quantity if o.order else problem.product[o.made_for].demand
-            )
-            room = work.size
+            wanted, room = problem.wanted(o), work.size
             if wanted is not None and (not o.used_in or not wanted):
                 room = wanted - made[o.order, o.product, o.step]
             done = max(0, min(work.done, room))
@@ -303,8 +300,7 @@ class Following:
         """The steps before a begun one that the last plan lacks, as when their row is deleted."""
         known = {*self._works, *self._said}
         for row in (row for row in rows if row.assumed and row.key in self._works):
-            work, order = self._works[row.key], self._problem.order.get(row.order or "")
-            most = order.quantity if order else self._problem.product[row.made_for].demand
+            work, most = self._works[row.key], self._problem.wanted(row)
             units = work.size if row.used_in or most is None else min(work.size, most)
             numbers = list(work.route.step[row.step].after)
             while numbers:

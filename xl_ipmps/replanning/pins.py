@@ -69,7 +69,6 @@ def with_frozen(problem: Problem, last: Sequence[Operation]) -> Problem:
         v: instance.axis.of_clock(start) if start > 0 else start
         for v, operation in matched(instance, last)
         if (start := span_of(problem, operation)[0]) < until - SECOND
-        if not shop.ops[v].stock  # a pin would keep the stock from it
     }
     old = solution_of(instance, last)
     with instance.lock:

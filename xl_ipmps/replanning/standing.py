@@ -12,7 +12,7 @@ from xl_ipmps.plant.last_plan import SECOND, LastPlan, route_of, span_of
 from xl_ipmps.plant.orders import Pin, StepProgress
 from xl_ipmps.plant.plan import Operation, Plan
 from xl_ipmps.plant.problem import Problem
-from xl_ipmps.replanning.contradictions import contradictions, named
+from xl_ipmps.replanning.contradictions import contradictions, is_finished, named
 
 
 @dataclass(frozen=True)
@@ -101,9 +101,9 @@ def solve(standing: Standing, **options: Any) -> Plan:
 
 def _pins(problem: Problem, last: LastPlan, warnings: list[Finding]) -> Iterator[Pin]:
     """The plant's own pins and those on the Schedule, which overrule them."""
-    pins = {pin.key: pin for pin in problem.pins if pin.source != "Frozen"}
     from xl_ipmps.replanning.history import moment_at
 
+    pins = {pin.key: pin for pin in problem.pins if pin.source != "Frozen"}
     operations = {operation.key: operation for operation in last.left}
     faults = []
     for pin in last.pins:
@@ -138,8 +138,7 @@ def _still_ahead(problem: Problem) -> Iterator[Pin]:
     begun = {row.key: row for row in problem.progress if row.done or row.resource}
     for pin in problem.pins:
         row = begun.get(pin.key)
-        order = problem.order.get(pin.order or "")
-        if row and order and not pin.used_in and row.done >= order.quantity:
+        if row and is_finished(problem, row):
             continue
         if row and pin.start is not None and problem.hours.clock(pin.start) < problem.hours.now:
             if pin.resource is not None:
@@ -213,8 +212,7 @@ def _finished(standing: Standing, plan: Plan) -> Iterator[Operation]:
 def _undated(problem: Problem, row: StepProgress, old: Operation | None) -> Operation:
     from xl_ipmps.scheduling.fixings import allowed
 
-    item, order = problem.product[row.product], problem.order.get(row.order or "")
-    routes = problem.routes_of(order) if order and not row.used_in else item.routes
+    item, routes = problem.product[row.product], problem.routes_for(row)
     rows = [r for r in problem.progress if r.key[:-1] == row.key[:-1]] if routes[1:] else []
     route = allowed([r for r in rows if r.done or r.resource], routes)[0]
     ways = route.step[row.step].alternatives
@@ -226,7 +224,7 @@ def _undated(problem: Problem, row: StepProgress, old: Operation | None) -> Oper
         end=0.0,
         wait=0.0,
         quantity=0,
-        transfer_batch=row.done if order and item.whole_orders else item.transfer_batch,
+        transfer_batch=row.done if row.order and item.whole_orders else item.transfer_batch,
         batch=row.batch,
         order=row.order,
         route=route.name,

@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from graphlib import TopologicalSorter
+from typing import TypeVar
 
 from xl_ipmps.plant.errors import Finding, InputError
 from xl_ipmps.plant.problem import Problem, Product
 from xl_ipmps.plant.route import Route
+
+T = TypeVar("T")
 
 MOST_LEVELS = 50
 MOST_OPERATIONS = 300_000
@@ -92,14 +95,28 @@ class Stock:
         dated = ((problem.hours.clock(r.date), r.material, r.quantity) for r in problem.receipts)
         for clock, name, quantity in sorted(dated):
             self.lots[name].append([max(0.0, clock), quantity])
+        self._taken: dict[tuple[str, int], float] = defaultdict(float)
 
     def net(self, name: str, wanted: float, by: float) -> tuple[int, float]:
         """Take up to `wanted` whole units that come `by` then: how many, and when they are in."""
         lots = [lot for lot in self.lots.get(name, ()) if lot[0] <= max(by, 0.0)]
         units = math.floor(min(wanted, sum(quantity for _, quantity in lots)) + 1e-9)
         left, ready = float(units), 0.0
-        for lot in lots:
+        for number, lot in enumerate(lots):
             if left > 1e-9 and lot[1] > 0:
                 taken = min(left, lot[1])
                 lot[1], left, ready = lot[1] - taken, left - taken, lot[0]
+                self._taken[name, number] += taken
         return units, ready
+
+    def for_any_one(self, routes: Iterable[T]) -> Iterator[T]:
+        """Each of `routes` nets the same stock. The most that any one takes is then gone."""
+        most: dict[tuple[str, int], float] = defaultdict(float)
+        for route in routes:
+            self._taken.clear()
+            yield route
+            for (name, number), taken in self._taken.items():
+                self.lots[name][number][1] += taken
+                most[name, number] = max(most[name, number], taken)
+        for (name, number), taken in most.items():
+            self.lots[name][number][1] -= taken

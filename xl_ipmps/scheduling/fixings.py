@@ -34,6 +34,12 @@ def of_part(rows: Sequence[StepOfBatch], product: str, used_in: Path) -> list[St
     return [row for row in rows if (row.product, row.used_in) == (product, used_in)]
 
 
+def begun(rows: Sequence[StepOfBatch], used_in: Path = ()) -> int:
+    """The units of a part that stock cannot replace: those done, and one for any of `rows`."""
+    done = (row.done for row in rows if isinstance(row, StepProgress) and row.used_in == used_in)
+    return max([min(1, len(rows)), *done])
+
+
 def done_by_step(rows: Sequence[StepOfBatch], route: Route) -> dict[int, int]:
     """The units that have left each step. Raises InputError where one is ahead of its feeder."""
     done = {row.step: row.done for row in rows if isinstance(row, StepProgress)}

@@ -12,7 +12,7 @@ from itertools import islice, product
 from typing import cast
 
 from xl_ipmps.plant.errors import Finding, InputError
-from xl_ipmps.plant.orders import Order, StepOfBatch, StepProgress
+from xl_ipmps.plant.orders import Order, StepOfBatch
 from xl_ipmps.plant.problem import Problem, Product
 from xl_ipmps.plant.route import Route
 from xl_ipmps.scheduling import fixings
@@ -151,7 +151,7 @@ class Instance:
     def _add_line(self, sale: Sale, batches: int) -> None:
         shop, item = self.shop, sale.product
         line = Line(jobs=len(shop.jobs))
-        begun = {number: self._begun(rows) for number, rows in sale.fixed.items()}
+        begun = {number: float(fixings.begun(rows)) for number, rows in sale.fixed.items()}
         if sale.order:
             self._order_terms(line, sale, sale.order, sum(begun.values()))
         else:
@@ -160,28 +160,23 @@ class Instance:
             if number > item.batches or sum(begun.values()) > line.most:
                 fixings.refuse(rows[0], f"has more done or pinned than {sale.name} is for")
         self._money.append(sale.from_stock * (sale.price - item.material_cost))
-        netted: dict[tuple[str, ...], tuple[int, float]] = {}
+        due = self._due_clock(sale.order)
         for number in range(1, batches + 1) if line.most else ():
-            if any(units for units, _ in netted.values()) and number not in sale.fixed:
-                self.complete = False  # stock is netted against a whole order
-                continue
-            for routes in self._variants(sale, sale.fixed.get(number, [])):
+            rows, first = sale.fixed.get(number, []), len(shop.ops)
+            nets = sale.firm and number >= max(sale.fixed, default=0)
+            for routes in self._stock.for_any_one(self._variants(sale, rows)):
                 cost = item.material_cost * max(routes[item.name].started.values())
                 gain = sale.price - cost - (0 if sale.order else item.resale_margin)
                 job = Job(len(shop.lines), number, gain=gain, least=begun.get(number, 0))
-                nets = sale.firm and (batches == 1 or not sale.fixed)
-                due, rows = self._due_clock(sale.order), sale.fixed.get(number, [])
-                batch = Batch(sale.order, item, routes, rows, netted if nets else None, due)
-                self._jobs.add(job, batch, line.most)
+                self._jobs.add(job, Batch(sale.order, item, routes, rows, nets, due), line.most)
+            if batches > 1 and any(op.stock for op in shop.ops[first:]):
+                self.complete = False  # the stock has gone to this batch, so it is the last
+                break
         line.jobs_end = len(shop.jobs)
         line.least = -(-max(line.least, sum(begun.values())) // line.lot) * line.lot
         if not sale.order:
             self._limit_demand(line, sale)
         shop.lines.append(line)
-
-    def _begun(self, rows: Sequence[StepOfBatch]) -> float:
-        done = (r.done for r in rows if isinstance(r, StepProgress) and not r.used_in)
-        return float(max([1, *done]))
 
     def _order_terms(self, line: Line, sale: Sale, order: Order, begun: float) -> None:
         if sale.firm:
@@ -198,7 +193,7 @@ class Instance:
     def _demand_terms(self, line: Line, sale: Sale) -> None:
         item = sale.product
         demand = math.inf if item.demand is None else item.demand
-        begun = sum(map(self._begun, sale.fixed.values()))
+        begun = sum(map(fixings.begun, sale.fixed.values()))
         spare = max(0, min(item.on_hand, demand - begun))
         sale.from_stock = self._stock.net(item.name, spare, 0.0)[0] if spare else 0
         line.most, line.lot = min(NEVER, demand - sale.from_stock), float(item.lot_multiple)

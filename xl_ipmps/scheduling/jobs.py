@@ -29,15 +29,14 @@ class Task(NamedTuple):
 class Batch(NamedTuple):
     """What a job is built from. `routes` are those chosen, by product.
 
-    `netted` is shared by an order's jobs, and None where no stock goes to it. It holds the units
-    from stock and when they have come, by the names on the way down to a sub-assembly.
+    Where it `nets`, stock that has come by the clock minute `due` replaces its sub-assemblies.
     """
 
     order: Order | None
     product: Product
     routes: Mapping[str, Route]
     fixed: Sequence[StepOfBatch]
-    netted: dict[tuple[str, ...], tuple[int, float]] | None
+    nets: bool
     due: float
 
 
@@ -49,8 +48,7 @@ class Jobs:
     ) -> None:
         self._shop, self._axis, self._machines = shop, axis, machines
         self._bill, self._stock = bill, stock
-        self._now = max(0.0, axis.of(problem.now or 0))
-        self._thaw = self._now
+        self._now = self._thaw = axis.now
         if any(pin.source == "Frozen" for pin in problem.pins):
             self._thaw = axis.of_clock(problem.hours.now + (problem.settings.frozen or 0))
         self.tasks: list[Task] = []
@@ -60,7 +58,7 @@ class Jobs:
     def add(self, job: Job, batch: Batch, units: float) -> None:
         """Add `job`, which makes `units` if it makes the whole line."""
         job.ops = len(self._shop.ops)
-        self._part(batch, batch.product, (), (), units)
+        self._part(batch, batch.product, (), units)
         job.ops_end = len(self._shop.ops)
         self._shop.jobs.append(job)
 
@@ -90,11 +88,11 @@ class Jobs:
             needed[v] = (
                 bool(op.running) or op.latest < NEVER or any(needed[u] for u in consumers[v])
             )
-            if not (needed[v] or op.stock):  # a pin would have kept the stock from it
+            if not needed[v]:
                 op.release = max(op.release, self._thaw)
 
     def _part(
-        self, batch: Batch, item: Product, used_in: Path, names: tuple[str, ...], units: float
+        self, batch: Batch, item: Product, used_in: Path, units: float
     ) -> tuple[list[Op], list[int]]:
         """Add the ops of one part, after those of what it takes. Return them and its last steps."""
         route = batch.routes.get(item.name) or item.routes[0]
@@ -109,7 +107,7 @@ class Jobs:
             feeders = [numbers[feeder] for feeder in step.after]
             if step.number in takes and not op.done:
                 path = (*used_in, (item.name, step.number))
-                feeders += self._components(batch, op, takes[step.number], path, names, units)
+                feeders += self._components(batch, op, takes[step.number], path, units)
             for row in rows:
                 if row.step == step.number:
                     self._fix(op, row)
@@ -135,22 +133,17 @@ class Jobs:
         return op
 
     def _components(
-        self,
-        batch: Batch,
-        op: Op,
-        components: Mapping[str, float],
-        path: Path,
-        names: tuple[str, ...],
-        units: float,
+        self, batch: Batch, op: Op, components: Mapping[str, float], path: Path, units: float
     ) -> list[int]:
         """Give `op` its materials, add its sub-assemblies, and return their last steps."""
         shop, feeders, made = self._shop, [], []
         for name, per in components.items():
             if part := self._bill.made(name):
-                key, needed = (*names, f"{path[-1][1]} {name}"), whole_units(units * per)
-                stock, ready = self._netted(batch, key, name, path, needed)
+                needed = whole_units(units * per)
+                spare = needed - fixings.begun(fixings.of_part(batch.fixed, name, path), path)
+                stock, ready = self._stock.net(name, max(0.0, spare) * batch.nets, batch.due)
                 op.release = max(op.release, self._axis.of_clock(ready))
-                ops, last = self._part(batch, part, path, key, needed - stock)
+                ops, last = self._part(batch, part, path, needed - stock)
                 made += [(each, per, stock) for each in ops]
                 feeders += last
         for each, per, stock in made:
@@ -162,16 +155,6 @@ class Jobs:
                 shop.takes.append(Take(supply.queue, per, supply.receipts, supply.receipts_end))
         op.takes_end = len(shop.takes)
         return feeders
-
-    def _netted(
-        self, batch: Batch, key: tuple[str, ...], name: str, path: Path, needed: float
-    ) -> tuple[int, float]:
-        """Stock goes only to what is neither begun nor pinned."""
-        if batch.netted is None or fixings.of_part(batch.fixed, name, path):
-            return 0, 0.0
-        if key not in batch.netted:
-            batch.netted[key] = self._stock.net(name, needed, batch.due)
-        return batch.netted[key]
 
     def _add_material(self, name: str) -> Take:
         shop, lots = self._shop, self._stock.lots[name]

@@ -29,6 +29,7 @@ from xl_ipmps.scheduling.records import (
 )
 
 _WHOLE_BATCH = 2.0**53
+_MARKS = {None: NO_CHANGEOVER, math.inf: FORBIDDEN}
 
 
 class Machine(NamedTuple):
@@ -47,6 +48,7 @@ class Axis:
 
     def __init__(self, problem: Problem) -> None:
         self._hours = hours = problem.hours
+        self._now = problem.now or 0
         events = (
             any(way.move_time or not way.holds_machine for way in problem.alternatives)
             or any(order.due is not None for order in problem.orders)
@@ -54,6 +56,11 @@ class Axis:
         )
         pauses = hours.plant is not hours_of.ALWAYS
         self.by_clock = not hours.timelines <= {hours.plant} or (pauses and events)
+
+    @property
+    def now(self) -> float:
+        """The time before which nothing is planned."""
+        return max(0.0, self.of(self._now))
 
     def of(self, moment: Moment, *, ending: bool = False) -> float:
         """A date, or one of the plan's minutes."""
@@ -85,19 +92,19 @@ class Machines:
         self.names = [Machine("", 0)]
         self.places: list[Machine] = []
         self.queues: dict[str, range] = {}
-        self._now = axis.of(problem.now or 0)
         shop.queues.append(Queue())
         shop.timelines.append(Timeline())
         self._timelines = {hours_of.ALWAYS: ALWAYS}
         self._shared: dict[frozenset[Machine], tuple[int, float]] = {}
-        self._modes: dict[tuple[int, int], range] = {}
+        self._modes: dict[tuple[str, int, int], range] = {}
         self._steps: dict[tuple[str, str, int], int] = {}
         self._add_queues(uses)
-        self._kinds = {name: self._changeovers(name) for name in _changing(problem)}
+        changing = dict.fromkeys(row.resource for row in problem.changeovers)
+        self._kinds = {name: self._changeovers(name) for name in changing}
 
     def modes(self, item: Product, route: Route, step: Step) -> range:
         """The modes of a step, in the order of its alternatives and then of their machines."""
-        key = id(route), step.number
+        key = item.name, id(route), step.number
         if key not in self._modes:
             first = len(self._shop.modes)
             same = self._steps.setdefault((item.name, route.name, step.number), len(self._steps))
@@ -119,7 +126,7 @@ class Machines:
             count = min(resource.count, max(1, uses.get(name, 0)) + max(named[name], default=0))
             self.names += [Machine(name, unit + 1) for unit in range(count)]
             limit = min(NEVER, problem.hours.budget(name))
-            self._shop.queues.extend(Queue(max(0.0, self._now), limit=limit) for _ in range(count))
+            self._shop.queues.extend(Queue(self._axis.now, limit=limit) for _ in range(count))
             self.queues[name] = range(first, len(self.names))
 
     def _add_modes(self, item: Product, way: Alternative, step: int, stretch: float) -> None:
@@ -199,29 +206,17 @@ class Machines:
         return self._timelines[hours]
 
     def _changeovers(self, resource: str) -> tuple[int, int, dict[str, int]]:
-        """A square table between the kinds of product that `resource` treats alike.
-
-        The most specific row wins: product to product, product to family, family to product,
-        family to family.
-        """
-        rows = [row for row in self._problem.changeovers if row.resource == resource]
+        """A square table between the kinds of product that `resource` treats alike."""
+        problem, table = self._problem, self._shop.changeovers
+        rows = (row for row in problem.changeovers if row.resource == resource)
         named = {name for row in rows for name in (row.previous, row.following)}
         keys = {
             p.name: tuple(name if name in named else None for name in (p.name, p.family))
-            for p in self._problem.products
+            for p in problem.products
         }
-        kinds = {key: number for number, key in enumerate(dict.fromkeys(keys.values()))}
-        members: dict[tuple[int, str | None], list[int]] = defaultdict(list)
-        for (key, number), level in product(kinds.items(), (0, 1)):
-            members[level, key[level]].append(number)
-        table = [NO_CHANGEOVER] * len(kinds) ** 2
-        for source, target, row in product((1, 0), (1, 0), rows):
-            for a, b in product(members[source, row.previous], members[target, row.following]):
-                table[a * len(kinds) + b] = FORBIDDEN if row.minutes == math.inf else row.minutes
-        offset = len(self._shop.changeovers)
-        self._shop.changeovers.extend(table)
+        samples, offset = {keys[p.name]: p for p in problem.products}, len(table)
+        for previous, following in product(samples.values(), repeat=2):
+            minutes = problem.changeover(resource, previous, following)
+            table.append(_MARKS.get(minutes, minutes or 0.0))
+        kinds = {key: number for number, key in enumerate(samples)}
         return offset, len(kinds), {name: kinds[key] for name, key in keys.items()}
-
-
-def _changing(problem: Problem) -> list[str]:
-    return list(dict.fromkeys(changeover.resource for changeover in problem.changeovers))

@@ -23,7 +23,7 @@ class Limits:
 
     def __init__(self, instance: Instance) -> None:
         self.instance, self.shop = instance, instance.shop
-        self.now = max(0.0, instance.axis.of(instance.problem.now or 0))
+        self.now = instance.axis.now
         self._like_steps = Counter(self.shop.modes[op.modes].step for op in self.shop.ops)
         self._alike: dict[tuple[int, int], dict[int, list[int]]] = {}
         self._changeovers: dict[tuple[int, int], float] = {}
