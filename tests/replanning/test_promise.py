@@ -8,6 +8,7 @@ import pytest
 import xl_ipmps
 from tests.replanning.shops import (
     made_to_order,
+    pin,
     planned,
     random_book,
     two_orders,
@@ -47,10 +48,30 @@ def test_in_a_large_plant_it_overtakes_work_that_can_wait():
     waiting = [Order(f"A-{n}", "A", 1, due=9999) for n in range(160)]
     late = Order("A-late", "A", 1, release=1600, due=1)
     problem = plant(math.inf, made_to_order("A", ("Saw", 10)), orders=(*waiting, late))
-    listing.prepare(Run(problem))
     answer = promise(problem, "A", 1, time_limit=None)
-    assert answer.finish < 1600
-    assert answer.plan.orders[-2].finish == 1610
+    assert (answer.finish, answer.plan.orders[-2].finish) == (10, 1610)
+
+
+def test_in_a_large_plant_it_sends_other_work_to_another_machine():
+    """The saw is full up to each Due. The new order can go nowhere else, but the others can."""
+    flexible = made_to_order("A", [("Saw", 10), ("Laser", 10)])
+    orders = tuple(Order(f"A-{n}", "A", 1, due=10 * n + 10) for n in range(160))
+    problem = plant(math.inf, flexible, made_to_order("B", ("Saw", 5)), orders=orders)
+    on_the_saw = tuple(pin(order.name, 10, "Saw") for order in orders)
+    last = planned(replace(problem, pins=on_the_saw))
+    listing.prepare(Run(problem))
+    answer = xl_ipmps.promise(problem, "B", 1, start=last)
+    assert (answer.finish, answer.plan.lateness) == (5, 0)
+
+
+def test_in_a_large_plant_demand_gives_way_no_more_than_it_must():
+    waiting = tuple(Order(f"B-{n}", "B", 1, due=900) for n in range(160))
+    products = product("A", 5, 50, ("Saw", 2)), product("C", 3, 0, ("Saw", 4))
+    capacities = {"Saw": 100, "Drill": 900}
+    problem = plant(capacities, *products, made_to_order("B", ("Drill", 1)), orders=waiting)
+    listing.prepare(Run(problem))
+    answer = promise(problem, "C", 5, time_limit=None)
+    assert (answer.finish, answer.cost) == (20, 50)
 
 
 def test_a_product_with_no_route_takes_the_longest_of_its_orders():

@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Literal, NamedTuple
 
-from xl_ipmps.plant.last_plan import LastPlan, route_of, span_of
+from xl_ipmps.plant.last_plan import LastPlan, move_time_of, span_of
 from xl_ipmps.plant.orders import StepKey
 from xl_ipmps.plant.plan import Operation, Plan
 from xl_ipmps.plant.problem import Problem
@@ -78,9 +78,7 @@ def _finishes(
 ) -> dict[tuple[str | None, str], float]:
     finishes: dict[tuple[str | None, str], float] = {}
     for o in operations:
-        route = route_of(problem, o)
-        way = route.step[o.step].on(o.resource) if route else None
-        finish = span_of(problem, o)[1] + (way.move_time if way else 0.0)
+        finish = span_of(problem, o)[1] + move_time_of(problem, o)
         finishes[o.order, o.made_for] = max(finish, finishes.get((o.order, o.made_for), finish))
     return finishes
 

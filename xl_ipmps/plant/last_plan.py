@@ -60,6 +60,13 @@ def route_of(problem: Problem, operation: Operation) -> Route | None:
     return found if found and operation.step in found.step else None
 
 
+def move_time_of(problem: Problem, operation: Operation) -> float:
+    """The clock minutes after an operation; 0 if the plant no longer has it on that resource."""
+    route = route_of(problem, operation)
+    way = route.step[operation.step].on(operation.resource) if route else None
+    return way.move_time if way else 0.0
+
+
 def record_of(o: Operation, number: int | None) -> str:
     """An operation as one cell of text. It has no `number` if it is finished.
 

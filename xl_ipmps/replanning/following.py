@@ -11,7 +11,7 @@ from dataclasses import dataclass, field, replace
 from graphlib import TopologicalSorter
 
 from xl_ipmps.plant.errors import Finding
-from xl_ipmps.plant.last_plan import SECOND, LastPlan, route_of, span_of
+from xl_ipmps.plant.last_plan import SECOND, LastPlan, move_time_of, route_of, span_of
 from xl_ipmps.plant.orders import Pin, StepKey, StepProgress
 from xl_ipmps.plant.plan import Operation
 from xl_ipmps.plant.problem import Problem
@@ -38,6 +38,7 @@ class _Work:
     end: float
     known: int
     said: StepProgress | None
+    move_time: float
     feeders: list[_Work] = field(default_factory=list)
     least: int = 0
     done: int = 0
@@ -54,11 +55,6 @@ class _Work:
     @property
     def machine(self) -> tuple[str, int]:
         return self.operation.resource, self.operation.unit
-
-    @property
-    def move_time(self) -> float:
-        way = self.route.step[self.operation.step].on(self.operation.resource)
-        return way.move_time if way else 0.0
 
     @property
     def holds_machine(self) -> bool:
@@ -98,7 +94,8 @@ class Following:
                     start, end = span_of(self._problem, o)
                     is_past = is_finished and (end <= self._now + SECOND or not o.end)
                     known = o.done + o.quantity * is_past
-                    yield _Work(o, route, start, end, known, self._said.get(o.key))
+                    said, move_time = self._said.get(o.key), move_time_of(self._problem, o)
+                    yield _Work(o, route, start, end, known, said, move_time)
 
     def _in_order(self) -> list[_Work]:
         """By start, with feeders first. A sub-assembly feeds the step that takes it."""

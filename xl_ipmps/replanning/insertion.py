@@ -1,4 +1,4 @@
-"""One more order put into a plan as early as the others' slack allows, in their sequences."""
+"""One more order put into a plan as early as the others' slack allows."""
 
 from __future__ import annotations
 
@@ -8,42 +8,59 @@ from dataclasses import replace
 
 from xl_ipmps.scheduling.backward import Latest, latest_starts
 from xl_ipmps.scheduling.instance import Instance
-from xl_ipmps.scheduling.records import NO_MACHINE, SLACK, restore, saved
+from xl_ipmps.scheduling.justification import left_justified, right_justified
+from xl_ipmps.scheduling.records import NO_MACHINE, SLACK, Shop, restore, saved
 from xl_ipmps.scheduling.solution import Solution, in_order
 from xl_ipmps.scheduling.timeline import clock_at, worked
 from xl_ipmps.scheduling.timing import place, resize, setup_after
+
+_ROUNDS = 2
+"""Of justification. A third has not been seen to gain."""
 
 
 def insertions(
     instance: Instance, others: Solution, line: int, finishes: Sequence[float], until: float
 ) -> Iterator[Solution]:
-    """`others` with `line` on each of its routes: in the first gaps that fit, and behind all.
+    """`others` with `line` on each of its routes, from the least disturbed to the most.
 
-    A gap fits if no line then passes its time in `finishes`. Materials and crews may still make
-    one do so, which the caller must check.
+    It goes behind all, then into the first gaps that fit, and then ahead of all that can wait. A
+    gap fits if no line then passes its time in `finishes`. Materials, crews and changeovers may
+    still make one do so, which the caller must check.
     """
     shop = instance.shop
-    with instance.lock:
-        latest = latest_starts(instance, others, finishes, until)
-    listed = [(v, mode) for v, mode in others.listed if v in latest]
-    listed = in_order(shop, sorted(listed, key=lambda each: latest[each[0]].starts), keep=False)
     jobs = range(shop.lines[line].jobs, shop.lines[line].jobs_end)
-    for j in (j for j in jobs if shop.jobs[j].batch == 1):
-        sizes = [shop.lines[line].most if n == j else size for n, size in enumerate(others.sizes)]
-        for gaps in (latest, None):
-            with instance.lock:
-                found = _with_job(instance, Solution(sizes, listed), j, gaps)
-            yield found
     if not jobs:  # it all comes from stock
         yield others
+    held = [0.0 if number == line else finish for number, finish in enumerate(finishes)]
+    for j in (j for j in jobs if shop.jobs[j].batch == 1):
+        with instance.lock:
+            found = _with_job(instance, others, j, None)
+        yield found
+        sequences = others
+        for number in range(1 + _ROUNDS):
+            with instance.lock:
+                if number:
+                    justified = left_justified(instance, found) if number > 1 else others
+                    justified = right_justified(instance, justified, held, until)
+                    sequences = replace(justified, sizes=others.sizes)
+                latest = latest_starts(instance, sequences, finishes, until)
+                found = _with_job(instance, _by_latest_start(shop, sequences, latest), j, latest)
+            yield found
+
+
+def _by_latest_start(shop: Shop, solution: Solution, latest: Mapping[int, Latest]) -> Solution:
+    listed = [(v, mode) for v, mode in solution.listed if v in latest]
+    listed.sort(key=lambda each: latest[each[0]].starts)
+    return replace(solution, listed=in_order(shop, listed, keep=False))
 
 
 def _with_job(
     instance: Instance, solution: Solution, j: int, latest: Mapping[int, Latest] | None
 ) -> Solution:
-    shop = instance.shop
+    shop, sizes = instance.shop, list(solution.sizes)
+    sizes[j] = shop.lines[shop.jobs[j].line].most
     instance.clear()
-    for number, size in enumerate(solution.sizes):
+    for number, size in enumerate(sizes):
         resize(shop, number, size)
     waiting = deque(v for v in range(shop.jobs[j].ops, shop.jobs[j].ops_end) if shop.ops[v].left)
     queues: dict[int, deque[tuple[int, int]]] = defaultdict(deque)
@@ -87,4 +104,4 @@ def _with_job(
         put(v, mode)
         queues[shop.modes[mode].queue].popleft()
     put_what_fits()
-    return replace(solution, listed=listed)
+    return Solution(sizes, listed)

@@ -2,41 +2,28 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any, NamedTuple
 
 from xl_ipmps.inputs.tables.names import Names
 from xl_ipmps.plant.checker import verified
-from xl_ipmps.plant.errors import Finding, InputError, NoPlanError
-from xl_ipmps.plant.last_plan import LastPlan
+from xl_ipmps.plant.errors import Finding, InputError
 from xl_ipmps.plant.orders import Order
 from xl_ipmps.plant.plan import Delivery, Operation, Plan
 from xl_ipmps.plant.problem import Problem
-from xl_ipmps.plant.timeline import WEEK
-from xl_ipmps.replanning.history import moment_at
-from xl_ipmps.replanning.insertion import insertions
+from xl_ipmps.replanning.hurrying import DEFAULT_TIME_LIMIT, Hurrying, is_small
 from xl_ipmps.replanning.standing import Standing, solve
 from xl_ipmps.report.theme import amount
 from xl_ipmps.report.wording import counted, day_text
 from xl_ipmps.scheduling.instance import instance_of
 from xl_ipmps.scheduling.planning import plan_of
-from xl_ipmps.scheduling.solution import Solution, solution_of
-from xl_ipmps.solvers import listing
-from xl_ipmps.solvers.bounds import finish_alone
+from xl_ipmps.scheduling.solution import Solution
 from xl_ipmps.solvers.construction import carried_over
-from xl_ipmps.solvers.run import Run
 
-DEFAULT_TIME_LIMIT = 0.8
-_FEW_OPS = 150
-_WORK = 400
-_MOST_SEARCHES = 3
 _MOST_UNITS = 10**9
 _MOST_NAMED = 10
-_KEPT = 1000.0
-"""The importance of a firm order's date, where that of the new order is 1."""
 
 
 class Displaced(NamedTuple):
@@ -123,53 +110,10 @@ def promise(
     problem = replace(standing.problem, settings=settings)
     order = _order(problem, product, quantity)
     present = _carried(problem, standing.start) if standing.start else None
-    first = seconds / 2 if _is_small(problem) or time_limit else 0.0
+    first = seconds / 2 if is_small(problem) or time_limit else 0.0
     present = present or solve(replace(standing, problem=problem), time_limit=first, **options)
-    asked, limits = replace(problem, orders=(*problem.orders, order)), _limits(problem, present)
-    best = _earliest(asked, limits, _inserted(asked, present, limits))
-    if best and _cannot_be_bettered(asked, present, best):
-        return _promise(asked, present, best)
-    release = asked.hours.now
-    for _ in range(_MOST_SEARCHES):
-        try:
-            found = _searched(_hurried(asked, limits, release), present, time_limit, options)
-        except NoPlanError:
-            if best is None:
-                raise
-            break
-        kept = _earliest(asked, limits, [_carried(asked, found.operations)])
-        best = _earliest(asked, limits, [best, kept])
-        # A firm order is still too late, so the next search lets more of them go first.
-        release = 2 * _clock(asked, found.orders[-1]) - asked.hours.now
-        if kept or (best and release >= _clock(asked, best.orders[-1])):
-            break
-    if best is None:
-        message = f"No way was found to make {order.name} without making a firm order later."
-        raise NoPlanError(message, proved=False)
-    return _promise(asked, present, best)
-
-
-def _is_small(problem: Problem) -> bool:
-    return len(instance_of(problem).shop.ops) <= _FEW_OPS
-
-
-def _searched(
-    hurried: Problem, present: Plan, seconds: float | None, options: Mapping[str, Any]
-) -> Plan:
-    """Search with the new order at the front: the search is quicker to mend than to advance.
-
-    In a large plant, a whole solve would spend the time on its first plans and its bounds. With no
-    `seconds`, it then gets a fixed effort, so that a busy computer gives the same answer.
-    """
-    if not _is_small(hurried) and listing.is_ready():
-        listing.prepare(Run(hurried))
-        run = Run(hurried, math.inf if seconds is None else seconds, hurried.settings.seed or 0)
-        start = carried_over(run.instance, present.operations)
-        listing.improve(run, [start], _WORK if seconds is None else None, workers=2)
-        if run.best:
-            return run.best
-    standing = Standing(hurried, LastPlan(present.operations))
-    return solve(standing, time_limit=DEFAULT_TIME_LIMIT if seconds is None else seconds, **options)
+    asked = replace(problem, orders=(*problem.orders, order))
+    return _promise(asked, present, Hurrying(asked, present).earliest(time_limit, options))
 
 
 def _order(problem: Problem, product: str, quantity: float) -> Order:
@@ -201,12 +145,8 @@ def _model(problem: Problem, product: str) -> Order | None:
 
 def _carried(problem: Problem, operations: Iterable[Operation]) -> Plan | None:
     """The plan that has these sequences, if it breaks no limit."""
-    return _timed(problem, carried_over(instance_of(problem), operations))
-
-
-def _timed(problem: Problem, solution: Solution) -> Plan | None:
-    """Only the plan that is promised goes to the checker."""
-    plan, score = plan_of(instance_of(problem), solution)
+    instance = instance_of(problem)
+    plan, score = plan_of(instance, carried_over(instance, operations))
     return None if score.fault else plan
 
 
@@ -216,80 +156,10 @@ def _clock(problem: Problem, delivery: Delivery) -> float:
     return delivery.finish or 0.0
 
 
-def _limits(problem: Problem, present: Plan) -> dict[str, float]:
-    """The clock minute that each firm order must not pass: its finish, or its Due if later."""
-    fixed = {row.order for row in problem.progress if row.done or row.resource}
-    fixed |= {pin.order for pin in problem.pins}
-    limits = {}
-    for order, delivery in zip(problem.orders, present.orders, strict=True):
-        if order.firm or order.name in fixed:
-            due = -math.inf if order.due is None else problem.hours.clock(order.due, ending=True)
-            limits[order.name] = due + delivery.late if delivery.late else due
-            if order.due is None:
-                limits[order.name] = _clock(problem, delivery) + bool(problem.calendar) / 120
-    return limits
-
-
-def _inserted(asked: Problem, present: Plan, limits: Mapping[str, float]) -> Iterator[Plan | None]:
-    """Quotes stay on time too, and Demand within its own limits."""
+def _promise(asked: Problem, present: Plan, solution: Solution) -> Promise:
     instance = instance_of(asked)
-    finishes = []
-    for line, sale in zip(instance.shop.lines, instance.sales, strict=True):
-        limit = limits.get(sale.name) if sale.order else None
-        finishes.append(line.due if limit is None else instance.axis.of_clock(limit))
-    end = max((asked.hours.clock_of(o)[2] for o in present.operations), default=0.0)
-    until = instance.axis.of_clock(max([end, *limits.values()]) + 52 * WEEK)
-    line_number = instance.line[asked.orders[-1].name, asked.orders[-1].product]
-    others = solution_of(instance, present.operations)
-    sizes = [
-        max(size, job.least) for size, job in zip(others.sizes, instance.shop.jobs, strict=True)
-    ]
-    for solution in insertions(
-        instance, replace(others, sizes=sizes), line_number, finishes, until
-    ):
-        yield _timed(asked, solution)
-
-
-def _cannot_be_bettered(asked: Problem, present: Plan, plan: Plan) -> bool:
-    """Whether the order finishes as soon as it would alone, and costs other work nothing."""
-    instance, order = instance_of(asked), asked.orders[-1]
-    alone = finish_alone(instance, instance.line[order.name, order.product])
-    is_soonest = (plan.orders[-1].finish or 0.0) <= instance.axis.minute(alone) + 1e-6
-    return is_soonest and plan.late_cost <= present.late_cost
-
-
-def _hurried(asked: Problem, limits: Mapping[str, float], release: float) -> Problem:
-    """The plant in which the least lateness is the answer: the new order is due at once."""
-
-    def due(order: Order, clock: float, importance: float) -> Order:
-        # At midnight exactly, a Due would be the end of that day.
-        moment = moment_at(asked, clock + 1e-7 * bool(asked.calendar))
-        return replace(order, due=moment, firm=True, late_cost=None, importance=importance)
-
-    *others, new = asked.orders
-    new = replace(new, release=moment_at(asked, release))
-    kept = (due(o, limits[o.name], _KEPT) if o.name in limits else o for o in others)
-    return replace(asked, orders=(*kept, due(new, asked.hours.now, 1.0)))
-
-
-def _earliest(
-    asked: Problem, limits: Mapping[str, float], plans: Iterable[Plan | None]
-) -> Plan | None:
-    """Of the plans that keep the limits. Of equals the first, which disturbs the least."""
-
-    def keeps(plan: Plan) -> bool:
-        firm = (delivery for delivery in plan.orders if delivery.order in limits)
-        rounding = 1 / 100 if asked.calendar else 1e-6
-        now = asked.hours.plant.clock(asked.hours.plant.worked(asked.hours.now))
-        return all(_clock(asked, d) <= max(limits[d.order], now) + rounding for d in firm)
-
-    kept = (plan for plan in plans if plan and keeps(plan))
-    return min(kept, key=lambda p: (round(_clock(asked, p.orders[-1]), 2), -p.profit), default=None)
-
-
-def _promise(asked: Problem, present: Plan, plan: Plan) -> Promise:
+    plan = plan_of(instance, solution)[0]
     order, delivery = asked.orders[-1], plan.orders[-1]
-    instance = instance_of(asked)
     number = instance.line[order.name, order.product]
     line, item = instance.shop.lines[number], asked.product[order.product]
     gain = max((job.gain for job in instance.shop.jobs[line.jobs : line.jobs_end]), default=0.0)

@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 from xl_ipmps.scheduling.instance import Instance
 from xl_ipmps.scheduling.objective import score_of
+from xl_ipmps.scheduling.pinned import is_fixed
 from xl_ipmps.scheduling.records import NEVER, NO_MACHINE, NONE, SLACK, Shop
 from xl_ipmps.scheduling.solution import Solution, placing
 from xl_ipmps.scheduling.timeline import worked
@@ -80,14 +81,14 @@ def latest_starts(
     latest = {}
     for v in reversed(holds):
         op = shop.ops[v]
-        if not op.running and op.latest >= NEVER and (moves_crews or len(holds[v]) < 2):
-            _move_on(shop, v, holds[v], needed, finishes[shop.jobs[op.job].line], until)
+        if not is_fixed(op) and (moves_crews or len(holds[v]) < 2):
+            move_on(shop, v, holds[v], needed, finishes[shop.jobs[op.job].line], until)
         latest[v] = Latest(setup_span(shop, op)[0], op.start)
         needed |= dict.fromkeys(holds[v], latest[v].begins)
     return latest
 
 
-def _move_on(
+def move_on(
     shop: Shop,
     v: int,
     holds: Mapping[int, bool],
