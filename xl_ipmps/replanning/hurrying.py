@@ -17,6 +17,7 @@ from xl_ipmps.replanning.history import moment_at
 from xl_ipmps.replanning.insertion import insertions
 from xl_ipmps.replanning.standing import Standing, solve
 from xl_ipmps.scheduling.instance import instance_of
+from xl_ipmps.scheduling.justification import left_justified
 from xl_ipmps.scheduling.objective import score_of
 from xl_ipmps.scheduling.records import NEVER, SLACK
 from xl_ipmps.scheduling.solution import Solution, solution_of
@@ -41,6 +42,7 @@ def is_small(problem: Problem) -> bool:
 class _Found(NamedTuple):
     finish: float
     loss: float
+    flow: float
     late_cost: float
     solution: Solution
 
@@ -63,16 +65,19 @@ class Hurrying:
         for solution in self._inserted():
             self._offer(solution)
             if self._best and self._cannot_be_bettered(self._best):
-                return self._best.solution
-        is_searched = not is_small(self._asked) and listing.is_ready()
-        if is_searched:
-            self._offer(self._searched(seconds))
-        if not (is_searched and self._best):
-            self._solve(DEFAULT_TIME_LIMIT if seconds is None else seconds, options)
+                break
+        else:
+            is_searched = not is_small(self._asked) and listing.is_ready()
+            if is_searched:
+                self._offer(self._searched(seconds))
+            if not (is_searched and self._best):
+                self._solve(DEFAULT_TIME_LIMIT if seconds is None else seconds, options)
         if self._best is None:
             name = self._asked.orders[-1].name
             message = f"No way was found to make {name} without making a firm order later."
             raise NoPlanError(message, proved=False)
+        with self._instance.lock:
+            self._offer(left_justified(self._instance, self._best.solution))
         return self._best.solution
 
     def _firm_limits(self) -> dict[int, float]:
@@ -86,14 +91,15 @@ class Hurrying:
         return limits
 
     def _offer(self, solution: Solution) -> bool:
-        """Say whether it keeps every limit. Of equals the first stays: it disturbs the least."""
+        """Keep it if it is the best so far, and say whether it is within every limit."""
         with self._instance.lock:
             score, lines = score_of(self._instance, solution), self._instance.shop.lines
             if score.fault or any(lines[n].finish > at + SLACK for n, at in self._limits.items()):
                 return False
             late_cost = math.fsum(line.late_cost * line.late for line in lines)
-            found = _Found(round(lines[self._line].finish, 6), score.loss, late_cost, solution)
-        if self._best is None or found[:2] < self._best[:2]:
+            finish = round(lines[self._line].finish, 6)
+        found = _Found(finish, score.loss, score.flow, late_cost, solution)
+        if self._best is None or found[:3] < self._best[:3]:
             self._best = found
         return True
 
