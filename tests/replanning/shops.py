@@ -39,9 +39,9 @@ def standing(problem, last=None):
 
 
 def planned(problem, last=None):
-    """The first plan that a solve has, with no search."""
+    """The first plan that a solve has, with no search. The work limit makes it repeatable."""
     now = standing(problem, last)
-    return verified(now.problem, solve(now, time_limit=0))
+    return verified(now.problem, solve(now, time_limit=0, work_limit=0))
 
 
 def said(order, step, done, resource=None):
@@ -56,7 +56,7 @@ def runs(plan):
     return {(o.order, o.step): (o.resource, o.start, o.end) for o in plan.operations}
 
 
-def random_book(seed):
+def random_book(seed, crews=True):
     """Six orders on shifts, with overlap, set-ups, twins, an oven, a crew and move times."""
     rng = random.Random(seed)
     products = []
@@ -70,8 +70,8 @@ def random_book(seed):
             {},
             {},
             {"move_time": 300},
-            {"also_needs": ("Crew",)},
-            {"setup_needs": ("Crew",)},
+            {"also_needs": ("Crew",) * crews},
+            {"setup_needs": ("Crew",) * crews},
             {"time_per_unit": 0, "time_per_load": 45, "load_size": 4},
         ]
         steps = (

@@ -79,6 +79,12 @@ def test_a_rush_order_waits_for_the_frozen_hours():
     assert found["A-9", 10][1] >= 110
 
 
+def test_frozen_work_that_cannot_hold_is_not_blamed_on_a_pin():
+    frozen = replace(pin("B-1", 20, start=10), source="Frozen")
+    with pytest.raises(InputError, match=r"is frozen at minute 10, .* Shorten Frozen"):
+        planned(two_orders(pins=(frozen,)))
+
+
 def test_frozen_work_keeps_its_place_behind_a_delay_and_gives_way_to_a_pin():
     late = two_orders(now=50, progress=(said("A-1", 10, 2, "Saw"),), settings=Settings(frozen=200))
     assert runs(planned(late, FIRST))["B-1", 10] == ("Saw", 130, 190)

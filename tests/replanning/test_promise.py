@@ -39,8 +39,10 @@ def test_it_says_what_demand_it_displaces_and_what_that_costs():
 
 
 def test_what_cannot_fit_the_horizon_is_no_promise():
-    with pytest.raises(NoPlanError):
-        promise(two_orders(until=400), "A", 50)
+    item = made_to_order("A", ("Saw", 10), on_hand=5)
+    problem = plant(math.inf, item, orders=(Order("A-1", "A", 5, due=50),), until=100)
+    with pytest.raises(NoPlanError, match="needs 200 for order NEW"):
+        promise(problem, "A", 20)
 
 
 def test_in_a_large_plant_it_overtakes_work_that_can_wait():

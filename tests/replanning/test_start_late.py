@@ -31,16 +31,21 @@ def test_until_due_an_order_finishes_a_buffer_before_it():
 
 
 @pytest.mark.parametrize("seed", range(15))
-def test_no_finish_moves_and_without_crews_no_job_could_start_later(seed):
+def test_no_finish_moves(seed):
     problem = random_book(seed)
     early, late = planned(problem), planned(replace(problem, settings=Settings(start_late=0)))
     assert [d.finish for d in late.orders] == [d.finish for d in early.orders]
     due = planned(replace(problem, settings=Settings(start_late=0, until_due=True)))
     assert [d.late for d in due.orders] == [d.late for d in early.orders]
-    instance = instance_of(problem)
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_without_crews_no_job_could_start_later(seed):
+    instance = instance_of(random_book(seed, crews=False))
     solution = started_late(instance, dispatched(instance), 0)
-    score, has_crews = score_of(instance, solution), bool(instance.shop.needs)
-    for v, start in () if has_crews else solution.not_before.items():
+    score = score_of(instance, solution)
+    assert len(solution.not_before) == len(instance.problem.orders)
+    for v, start in solution.not_before.items():
         later = replace(solution, not_before={**solution.not_before, v: start + 1})
         assert score.beats(score_of(instance, later))
 

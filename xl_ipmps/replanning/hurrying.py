@@ -8,20 +8,19 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from xl_ipmps.plant.errors import NoPlanError
-from xl_ipmps.plant.last_plan import LastPlan, move_time_of
+from xl_ipmps.plant.last_plan import move_time_of
 from xl_ipmps.plant.orders import Order
 from xl_ipmps.plant.plan import Plan
 from xl_ipmps.plant.problem import Problem
 from xl_ipmps.plant.timeline import WEEK
 from xl_ipmps.replanning.history import moment_at
 from xl_ipmps.replanning.insertion import insertions
-from xl_ipmps.replanning.standing import Standing, solve
 from xl_ipmps.scheduling.instance import instance_of
 from xl_ipmps.scheduling.justification import left_justified
 from xl_ipmps.scheduling.objective import score_of
 from xl_ipmps.scheduling.records import NEVER, SLACK
 from xl_ipmps.scheduling.solution import Solution, solution_of
-from xl_ipmps.solvers import listing
+from xl_ipmps.solvers import engine, listing
 from xl_ipmps.solvers.bounds import finish_alone
 from xl_ipmps.solvers.construction import carried_over
 from xl_ipmps.solvers.run import Run
@@ -73,8 +72,7 @@ class Hurrying:
             if not (is_searched and self._best):
                 self._solve(DEFAULT_TIME_LIMIT if seconds is None else seconds, options)
         if self._best is None:
-            name = self._asked.orders[-1].name
-            message = f"No way was found to make {name} without making a firm order later."
+            message = "No way was found to make the new order without making a firm order later."
             raise NoPlanError(message, proved=False)
         with self._instance.lock:
             self._offer(left_justified(self._instance, self._best.solution))
@@ -146,13 +144,16 @@ class Hurrying:
     def _solve(self, seconds: float, options: Mapping[str, Any]) -> None:
         """While a solve leaves a firm order too late, the next lets more of them go first."""
         axis, release = self._instance.axis, self._instance.axis.now
+
+        def solve(problem: Problem) -> Plan:
+            return engine.solve(problem, start=self._present, time_limit=seconds, **options)
+
         for _ in range(_MOST_SOLVES):
-            standing = Standing(self._hurried(release), LastPlan(self._present.operations))
             try:
-                found = solve(standing, time_limit=seconds, **options)
+                found = solve(self._hurried(release))
             except NoPlanError:
-                if self._best is None:
-                    raise
+                if self._best is None:  # other dates share out the stock otherwise, and may be why
+                    self._offer(self._carried(solve(self._asked)))
                 return
             release = 2 * axis.of(found.orders[-1].finish or 0.0, ending=True) - axis.now
             if self._offer(self._carried(found)) or (self._best and release >= self._best.finish):

@@ -127,6 +127,9 @@ def _finding(instance: Instance, v: int, pins: Mapping[StepKey, Pin]) -> Finding
     shop, problem = instance.shop, instance.problem
     op, pin = shop.ops[v], pins[_key(instance, v)]
     wanted = _when(problem, instance.axis.clock(op.latest))
+    if pin.source == "Frozen":
+        message = f"{named(pin)} is frozen at {wanted}, and no plan was found that keeps that."
+        return Finding(message, "Shorten Frozen in Settings, or clear it.")
     opening = f"{named(pin)} is pinned to start at {wanted}, but"
     if op.start <= op.latest + SLACK:
         message = f"{opening} it would then end after its Horizon, Capacity or Due."

@@ -126,7 +126,7 @@ def _order(problem: Problem, product: str, quantity: float) -> Order:
         faults.append(Finding(f"The quantity is {quantity}.", remedy))
     if faults or name is None:
         raise InputError(faults)
-    title = f"the new order for {int(quantity):,} of {name}"
+    title = "NEW"
     while title in problem.order:
         title += "'"
     if model := _model(problem, name):

@@ -113,8 +113,12 @@ def move_on(
             return True
         return any(transfer(shop, op, other) > other.head + _ROUNDING for other in following)
 
-    most = max(0.0, worked(shop, mode.timeline, max(0.0, ends))[0] - op.duration - head)
-    shift = most
+    def ending_at(time: float) -> float:
+        return max(0.0, worked(shop, mode.timeline, max(0.0, time))[0] - op.duration - head)
+
+    # Most steps end just as the next starts, so trying that first spares most of the bisections.
+    likely = ending_at(min([ends, *(other.start - mode.move for other in following)]))
+    shift = most = likely if is_too_late(likely + 0.01) else ending_at(ends)
     if is_too_late(most):
         # Whole minutes first, so that a plan in whole minutes stays so.
         shift = bisect_left(range(1, int(most) + 1), True, key=is_too_late)

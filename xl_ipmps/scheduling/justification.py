@@ -6,7 +6,7 @@ result may be worse than what it came from, or break a limit. The caller holds t
 
 from __future__ import annotations
 
-from bisect import insort
+from bisect import bisect_left, insort
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
@@ -17,7 +17,7 @@ from xl_ipmps.scheduling.instance import Instance
 from xl_ipmps.scheduling.pinned import is_fixed
 from xl_ipmps.scheduling.records import NO_MACHINE, SLACK, Shop
 from xl_ipmps.scheduling.solution import Solution, in_order, placing
-from xl_ipmps.scheduling.timeline import worked
+from xl_ipmps.scheduling.timeline import clock_at, worked
 from xl_ipmps.scheduling.timing import arrive, setup_span, start_at
 
 
@@ -32,7 +32,7 @@ def right_justified(
         was, timeline = op.head, shop.modes[op.mode].timeline
         move_on(shop, v, {}, {}, finishes[shop.jobs[op.job].line], until)
         head = op.head
-        for begins, ends in reversed(booked):
+        for begins, ends in reversed(booked[: bisect_left(booked, (op.end,))]):
             if worked(shop, timeline, ends)[0] <= head - op.setup + SLACK:
                 break
             head = min(head, worked(shop, timeline, begins)[0] - op.duration)
@@ -51,7 +51,8 @@ def left_justified(instance: Instance, solution: Solution) -> Solution:
         timeline = shop.modes[op.mode].timeline
         arrive(shop, v, 0.0)
         head = max(op.ready, worked(shop, timeline, instance.axis.now)[0] + op.setup)
-        for begins, ends in booked:
+        over = bisect_left(booked, clock_at(shop, timeline, head - op.setup, False)[:1])
+        for begins, ends in booked[max(0, over - 1) :]:
             if worked(shop, timeline, begins)[0] >= head + op.duration - SLACK:
                 break
             head = max(head, worked(shop, timeline, ends)[0] + op.setup)
