@@ -37,6 +37,7 @@ def test_the_main_points_come_first_and_move_profit_the_right_way():
     for name, curve in result.transfer_batch.items():
         assert curve[-1].value == PLANT.product[name].demand
     assert result.hour_worth() > 0
+    assert "moving profit by about" in result.finding
     assert result.transfer_batch[result.matters_most][-1].profit < result.base.profit
 
 

@@ -21,6 +21,7 @@ from xl_ipmps import (
     InputError,
     Material,
     Order,
+    Period,
     Problem,
     Product,
     Resource,
@@ -38,6 +39,7 @@ from xl_ipmps.studies.candidates import candidates
 from xl_ipmps.studies.carry import with_less
 from xl_ipmps.studies.catalogue import study_sheets
 from xl_ipmps.studies.changes import changed, with_product
+from xl_ipmps.studies.hours import extra_shift
 from xl_ipmps.studies.simulation import simulate
 
 AMPLE = {"time_limit": 600}
@@ -114,6 +116,11 @@ def test_a_saturday_lengthens_a_week_that_ends_with_its_capacity_and_not_one_wit
 def test_a_due_in_working_minutes_stays_on_the_clock():
     week = plant(2400, product("A", 1, None, ("Saw", 1), due=960), calendar=Calendar(day(1)))
     assert changed(week, Change("extra_shift", "Saw", begin=day(1))).products[0].due == 1440
+
+
+def test_a_machine_that_is_down_gets_no_extra_shift():
+    book = replace(BOOK, downtime=(Period("Saw", day(1, 12), day(2, 12)),))
+    assert [extra_shift(book, "Saw", date(2027, 3, n)) for n in (1, 2)] == [None, (2400, 2880)]
 
 
 def test_a_scenario_changes_a_stock():

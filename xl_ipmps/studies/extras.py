@@ -24,7 +24,7 @@ from xl_ipmps.studies.wording import capital, figure
 LEAST_SECONDS = 0.25
 SECONDS_PER_OP = 5e-4
 """Beside the least: building, timing and checking a changed plant."""
-SECONDS_PER_OP_OF_A_MIX = 0.012
+SECONDS_PER_OP_OF_A_MIX = 0.02
 """Hours earn nothing until a search has found new quantities, which takes far longer."""
 FINALISTS = 6
 
@@ -88,7 +88,10 @@ def valued(
 
 
 def _against(base: Plan, extra: Extra) -> Extra:
-    """An extra need not be used, so none is worth less than nothing."""
+    """An extra need not be used, so none is worth less than nothing.
+
+    Its plan can be worse: a step that must never starve may have to start later for a longer day.
+    """
     assert extra.plan is not None
     proved = base.status == extra.plan.status == "optimal"
     return replace(extra, effect=max(NO_EFFECT, effect(base, extra.plan)), proved=proved)
@@ -99,7 +102,7 @@ def _solved(problem: Problem, base: Plan, extra: Extra, effort: Effort) -> tuple
     plant, prove = changed(problem, extra.change), base.status == "optimal"
     start = extra.plan if extra.plan and rank(extra.plan) < rank(base) else base
     plan = effort.improve(plant, start, prove, 1.0 if prove else 0.6)
-    if not prove:
+    if not prove and rank(plan) < rank(base):
         base = improved(problem, base, plan)
         with suppress(NoPlanError):
             base = best_of(base, effort.improve(problem, plan, False))

@@ -23,14 +23,19 @@ SHIFT = 480.0
 def extra_shift(problem: Problem, resource: str, day: date) -> Span | None:
     """In clock minutes: after that day's last shift or, on a day off, from the usual start.
 
-    It ends early where the resource opens anyway. None where it is open already.
+    It ends early where the resource opens anyway. None where it is open already, or down.
     """
     calendar = problem.hours.calendar_of(problem.resource[resource])
     assert calendar is not None
     usual = calendar.clock(datetime.combine(day, time())) + calendar.shifts[0][0]
     begin = max((end for _, end in calendar.shifts_on(day)), default=usual)
     closed = next(problem.hours.of(resource).gaps(begin, begin + SHIFT), None)
-    return closed if closed and closed[0] == begin else None
+    if closed is None or closed[0] != begin:
+        return None
+    clock = problem.hours.clock
+    down = (p for p in problem.downtime if p.resource == resource and p.unit is None)
+    is_down = any(clock(p.begin) <= begin and closed[1] <= clock(p.end) for p in down)
+    return None if is_down else closed
 
 
 def with_hours(problem: Problem, change: Change) -> Problem:

@@ -104,7 +104,8 @@ class Sensitivity:
     @property
     def _curves_finding(self) -> str:
         if (product := self.matters_most) is not None:
-            moves = figure(swing(self.transfer_batch[product]))
+            curve = self.transfer_batch[product]
+            moves = "about " * any(p.status == "feasible" for p in curve) + figure(swing(curve))
             batches = f"The transfer batch of {product} matters most, moving profit by {moves}"
         else:
             batches = "No transfer batch that was tried changes the profit"

@@ -46,7 +46,7 @@ def extras_sheet(result: Sensitivity) -> Sheet:
     for right, ((title, own, _), area) in enumerate(zip(groups, areas, strict=True)):
         lead = next((n for n, k in enumerate(measures) if own[0].effect[k] > 0), None)
         if charts is not None and lead is not None:
-            most = min(MOST_BARS, sum(extra.effect > NO_EFFECT for extra in own))
+            most = min(MOST_BARS, sum(extra.effect[measures[lead]] > 0 for extra in own))
             bars = replace(
                 series(area, 0, 1 + lead, (BLUE, GREEN)[right], most), labels=theme.WHOLE
             )

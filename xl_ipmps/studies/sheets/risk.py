@@ -62,14 +62,14 @@ def _figures_sheet(result: Risk) -> Sheet:
     )
     canvas.sheet.paint(totals.row(1)._replace(left=1), Style(number_format=theme.PERCENT))
     canvas.footnotes(*_method(result))
-    spread = ("Net profit: share of cases", _histogram(result), None)
-    if not problem.priced:
-        spread = ("Orders by their chance of being on time", _chances(result), None)
-    profits, ends = canvas.tables(spread, ("Minute by which all work ends", _endings(result), None))
     if result.base.orders:
         made = canvas.table("Orders, the most at risk first", _orders(result), "IPMPS_Order_Risk")
     else:
         made = canvas.table("Units made", _quantities(result), "IPMPS_Risk_Quantities")
+    spread = ("Net profit: share of cases", _histogram(result), None)
+    if not problem.priced:
+        spread = ("Orders by their chance of being on time", _chances(result), None)
+    profits, ends = canvas.tables(spread, ("Minute by which all work ends", _endings(result), None))
     if result.safe and result.safe is not result.base:
         _safe_schedule(canvas, result.safe.plan.operations, problem)
     runs = range(len(result.simulations) if problem.priced else 1)

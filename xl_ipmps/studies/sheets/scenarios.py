@@ -80,7 +80,8 @@ def _figures(result: Scenarios) -> list[Column]:
     columns = [Column("Scenario", [case.scenario.name for case in cases])]
     for name, values in result.figures().items():
         gains = [None, *values[1:]]
-        columns.append(Column(name, gains, SIGNED) if name in _GAINS else Column(name, values))
+        plain = Column(name, values, None if name == "Net profit" else theme.WHOLE)
+        columns.append(Column(name, gains, SIGNED) if name in _GAINS else plain)
         if name == "Change":
             shares = [None if gain is None or base <= 0 else gain / base for gain in gains]
             columns.append(Column("Change %", shares, SIGNED_PERCENT))
