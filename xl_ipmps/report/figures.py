@@ -32,9 +32,12 @@ def figure_rows(
         ]
     measure, _, bound, gap = plan.headline
     judged, other = (_lateness(problem, plan), makespan)[:: 1 if measure == "lateness" else -1]
-    notes = ("no plan has less", plan.status)
-    notes = notes if bound or not gap else ("nothing is proved", "for lack of a bound")
-    proof = [Figure("Bound", bound, None, notes[0], "IPMPS_Bound"), _gap(gap, notes[1])]
+    limited = bool(bound or not gap)
+    least = "no plan has less" if limited else "nothing is proved"
+    proof = [
+        Figure("Bound", bound, None, least, "IPMPS_Bound"),
+        _gap(gap, plan.status if limited else "for lack of a bound"),
+    ]
     return [
         [_on_time(plan), judged, *proof, limit],
         [_taken(plan), other, _steps(plan), *_flow(problem, plan)],
