@@ -29,7 +29,7 @@ def settle_near(run: Run, last: Sequence[Operation], work_limit: int | None, wor
             walker.remember(queues)
         search.take_up([carried_over(instance, last)] * len(search.walkers))
         calm = _Prices(search, run.score if run.best else search.leader.score, stability)
-        search.between_epochs = calm.adjust
+        search.between_epochs, search.may_restart = calm.adjust, False
         late = search.leader.score.fault or search.leader.score.lateness > run.lateness_bound
         for lead, share in ((LATENESS, 0.6 if run.problem.priced else 1.0), (LOSS, 1.0)):
             if late if lead == LATENESS else run.problem.priced:

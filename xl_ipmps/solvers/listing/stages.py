@@ -16,17 +16,19 @@ from xl_ipmps.scheduling.records import NEVER
 from xl_ipmps.scheduling.solution import Solution
 from xl_ipmps.solvers.halting import halting
 from xl_ipmps.solvers.listing import tuning
+from xl_ipmps.solvers.listing.breeding import Pool
 from xl_ipmps.solvers.listing.kernels.annealing import FINISH, FLOW, LATENESS, LOSS
 from xl_ipmps.solvers.listing.kernels.records import Array
 from xl_ipmps.solvers.listing.walker import WORK_PER_UNIT, Walker
 from xl_ipmps.solvers.run import Run
 
-_EPOCHS = 40
+_EPOCHS, _SHORT_EPOCHS = 40, 8
 _LONGEST_EPOCH = 100 * WORK_PER_UNIT
-_COOLING = 6_000
-"""Times the square of the number of ops: the work past which cooling anew pays more."""
+_SHORT_COOLING, _FEWEST_COOLINGS = 120, 60
+"""Times the square of the number of ops, the work of a short cooling; and how many of them it takes
+to do better than a long one."""
 _TIES = 300
-"""Times the same: the most work for the finish and the flow, unless they are all that is left."""
+"""Times that square: the most work for the finish and the flow, unless they are all that is left."""
 _CHECK_SECONDS_PER_OP = 1.1e-4
 
 
@@ -52,10 +54,13 @@ class Annealing:
         self._run, self._workers = run, workers
         self._limit = math.inf if work_limit is None else work_limit * WORK_PER_UNIT
         count = workers if work_limit is None else 2
-        seeds = np.random.default_rng(run.new_seed()).integers(1, 2**63, count)
+        self._random = np.random.default_rng(run.new_seed())
+        seeds = self._random.integers(1, 2**63, count)
         self.walkers = [Walker(run.instance, seed, halt) for seed in seeds.tolist()]
         self.ops = len(run.instance.shop.ops)
         self._offered_at = 0
+        self.may_restart = True
+        """Whether walks may leave their starts far behind."""
         self.rank: Callable[[Walker], Any] = cmp_to_key(_compare)
         self.between_epochs: Callable[[float], None] = self._offer_if_due
 
@@ -80,10 +85,13 @@ class Annealing:
         rate = 1000 * WORK_PER_UNIT * self._workers
         expected = budget.work if self._limit < math.inf else budget.seconds * rate
         expected = max(1.0, min(expected, 1e15) / len(self.walkers))
-        coolings = max(1, int(expected / (_COOLING * (self.ops + 10) ** 2)))
-        epoch = int(min(_LONGEST_EPOCH, expected / coolings / _EPOCHS)) + 1
+        coolings = int(expected / (_SHORT_COOLING * max(100, self.ops + 10) ** 2))
+        epochs = coolings * _SHORT_EPOCHS
+        if coolings < _FEWEST_COOLINGS or not self.may_restart:
+            coolings, epochs = 1, _EPOCHS
+        epoch = int(min(_LONGEST_EPOCH, expected / epochs)) + 1
         leader, cooling = self.leader, -1
-        best = leader.score
+        best, ends = leader.score, Pool(self._random)
         for walker in self.walkers:
             own = walker.score
             hopeful = lead == LATENESS and not own.fault and own.lateness < 2 * best.lateness
@@ -94,9 +102,9 @@ class Annealing:
                 if not self.leader.score.fault and self.leader.score[1 + lead] <= goal() + 1e-6:
                     break
                 for number, walker in enumerate(self.walkers):
-                    if int(used * coolings) > cooling >= 0 and (cooling + number) % 2:
-                        walker.go_to_best_of(self.leader)
-                    tuning.cool(walker, expected / coolings, used * coolings, number)
+                    if int(used * coolings) > cooling >= 0:
+                        ends.restart(walker)
+                    tuning.cool(walker, expected / coolings, used * coolings, number, coolings > 1)
                     offset = self._run.instance.base * (lead == LOSS)
                     walker.state["goal"] = max(-NEVER, goal() + offset + 1e-6)
                 cooling = int(used * coolings)

@@ -50,7 +50,7 @@ def aim(walker: Walker, lead: int, best: Score) -> None:
     shop.lines["pressure"] = 0
 
 
-def cool(walker: Walker, work: float, coolings: float, number: int) -> None:
+def cool(walker: Walker, work: float, coolings: float, number: int, short: bool = False) -> None:
     """Set walk `number` for a cooling of `work` steps, when so many `coolings` have passed.
 
     The less work there is for each op, the cooler a walk begins. Walks take turns at pressing
@@ -58,6 +58,7 @@ def cool(walker: Walker, work: float, coolings: float, number: int) -> None:
     """
     state, progress = walker.state, coolings % 1
     hot = _HOT_FOR_SIZES if state["resizing"] > 0.2 else _HOT
+    hot *= 2 / 3 if short else 1
     hot = min(hot, _WARMTH * math.sqrt(work) / min(len(walker.shop.ops), 3000))
     state["acceptance"] = hot * _COLD**progress
     guided = max(0.0, 1 - progress / _GUIDED) * (state["lead"] < FINISH)

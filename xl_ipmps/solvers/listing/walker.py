@@ -147,12 +147,12 @@ class Walker:
             present = dict(listed)
             listed[:0] = [(v, op.modes) for v, op in enumerate(ops) if v not in present]
         order, modes = np.array(in_order(self._instance.shop, listed, keep=False)).T
-        self._load(order, modes, np.array(solution.sizes))
+        self.load(order, modes, np.array(solution.sizes))
 
     def go_to_best_of(self, other: Walker) -> None:
         """Walk on from the best solution of `other`, which may be this walker."""
         order = other.walk.best_list
-        self._load(order, other.walk.best_modes[order], other.walk.best_sizes)
+        self.load(order, other.walk.best_modes[order], other.walk.best_sizes)
 
     def remember(self, queues: Mapping[int, int]) -> None:
         """Take the last plan, as each op's queue in order of start, to count moves against."""
@@ -171,6 +171,7 @@ class Walker:
         stack = np.tile(self.shop.queues, len(self.shop.ops) + 1)
         return enumeration.enumerate_all(self.shop, self.walk, sizes, stack, ties, work)
 
-    def _load(self, order: Array, modes: Array, sizes: Array) -> None:
+    def load(self, order: Array, modes: Array, sizes: Array) -> None:
+        """Walk on from the ops in `order`, each behind its feeders, and in those `modes`."""
         self.walk.listed[:], self.shop.ops["mode"][order] = order, modes
         self.shop.jobs["size"] = sizes
