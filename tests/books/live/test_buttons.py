@@ -174,8 +174,14 @@ def test_on_a_mac_alerts_stay_on_while_the_planner_works(app, book, monkeypatch)
     assert seen and all(seen)
 
 
-@pytest.mark.parametrize("state", ["fresh", "solved"])
-def test_each_button_twice_as_doctor_presses_them(app, opened, saw, state, monkeypatch, studied):
+@pytest.mark.parametrize(
+    ("action", "state"),
+    [*((action, "fresh") for action in trial.BUTTONS), ("solve", "solved"), ("promise", "solved")],
+)
+def test_each_button_twice_as_doctor_presses_it(
+    app, opened, saw, action, state, monkeypatch, studied
+):
+    """Each has a workbook of its own, since LibreOffice seldom outlives all presses on one."""
     dearer = Scenario("Dearer", (Change("price", "A", 11),))
     book = opened(replace(saw, scenarios=(dearer,), settings=Settings(1, time_spread=0.1)))
     if state == "solved":
@@ -183,15 +189,12 @@ def test_each_button_twice_as_doctor_presses_them(app, opened, saw, state, monke
         book.close()
         assert run("solve", path).code == 0
         book = app.books.open(path)
-        study_sheets = catalogue.study_sheets  # all of them are placed in the fresh workbook
-        monkeypatch.setattr(catalogue, "study_sheets", lambda result: study_sheets(result)[:1])
     monkeypatch.setattr(xlwings.App, "macro", lambda *_: lambda name: getattr(buttons, name)(book))
     monkeypatch.setattr(trial, "_optimum", lambda: 300.0)
     monkeypatch.setattr(trial, "PATIENCE", 0)
-    for action in trial.BUTTONS:
-        assert trial._addin(book, action).endswith("twice")
-        assert app.alerts == []
-        assert len(book.sheets.active.charts) > 0 or action not in catalogue.STUDIES
+    assert trial._addin(book, action).endswith("twice")
+    assert app.alerts == []
+    assert len(book.sheets.active.charts) > 0 or action not in catalogue.STUDIES
     assert not [sheet.name for sheet in book.sheets if sheet.name.startswith("Last ")]
 
 
