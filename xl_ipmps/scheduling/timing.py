@@ -68,36 +68,56 @@ def transfer(shop: Shop, feeder: Op, op: Op) -> float:
     return transfer_by_unit(shop, feeder, op)
 
 
+def delivered(shop: Shop, feeder: Op, op: Op, units: float) -> tuple[float, float]:
+    """The open minute of `op` by which `units` have come, and for how long both keep their pace."""
+    theirs, own = shop.modes[feeder.mode], shop.modes[op.mode]
+    arrival = feeder.head + minutes_for(theirs, units, feeder.left)
+    if theirs.timeline == own.timeline and theirs.move == 0:
+        return arrival, NEVER
+    gone, theirs_open = clock_at(shop, theirs.timeline, arrival, True)
+    arrival, steady = worked(shop, own.timeline, max(gone, feeder.start) + theirs.move)
+    return arrival, min(steady, theirs_open)
+
+
+def lead_in(mode: Mode, unit: float, left: float) -> float:
+    """The minutes from the start of a run until the turn of its `unit`, or of that unit's load."""
+    before = unit - 1 if mode.load_size == 0 else (unit - 1) // mode.load_size * mode.load_size
+    return minutes_for(mode, before, left)
+
+
 def transfer_by_unit(shop: Shop, feeder: Op, op: Op) -> float:
     """`transfer`, where the steps overlap.
 
     Between two openings or closings both keep their pace, so only the units on either side of
-    one need a look, and the first and last of a load.
+    one need a look, and the first and last of a load. No unit comes after a later one, so a long
+    run is crossed in leaps where even the unit at the far end would come in time for the near one.
     """
     theirs, own = shop.modes[feeder.mode], shop.modes[op.mode]
     ahead = op.transfer_batch - 1 + op.done - feeder.done
-    unit, last, earliest = max(1.0, 1 - ahead), feeder.left - ahead, 0.0
-    same_minutes = theirs.timeline == own.timeline and theirs.move == 0
-    while True:
-        arrival = feeder.head + minutes_for(theirs, unit + ahead, feeder.left)
-        steady = NEVER
-        if not same_minutes:
-            gone, theirs_open = clock_at(shop, theirs.timeline, arrival, True)
-            arrival, steady = worked(shop, own.timeline, max(gone, feeder.start) + theirs.move)
-            steady = min(steady, theirs_open)
-        before = unit - 1 if own.load_size == 0 else (unit - 1) // own.load_size * own.load_size
-        earliest = max(earliest, arrival - minutes_for(own, before, op.left))
-        if unit >= last:
-            return earliest
+    unit, last = max(1.0, 1 - ahead), feeder.left - ahead
+    final = delivered(shop, feeder, op, feeder.left)[0]
+    earliest = max(0.0, final - lead_in(own, last, op.left))
+    step, in_time = unit, NEVER
+    while step < last:
+        arrival, steady = delivered(shop, feeder, op, unit + ahead)
+        if arrival > in_time:
+            unit, in_time = step, NEVER
+            continue
+        turn = lead_in(own, unit, op.left)
+        earliest = max(earliest, arrival - turn)
         if own.load_size > 0:
-            unit = (unit // own.load_size + 1) * own.load_size
+            step = (unit // own.load_size + 1) * own.load_size
         elif theirs.load_size > 0:
-            unit = ((unit + ahead - 1) // theirs.load_size + 1) * theirs.load_size + 1 - ahead
+            step = ((unit + ahead - 1) // theirs.load_size + 1) * theirs.load_size + 1 - ahead
         elif steady >= theirs.time * (last - unit):
-            unit = last
+            break
         else:
-            unit += max(1, int(steady / theirs.time))
-        unit = min(unit, last)
+            step = unit + max(1, int(steady / theirs.time))
+        if final <= earliest + turn:
+            break
+        leap = unit + int(0.8 * (last - unit) * (earliest + turn - arrival) / (final - arrival))
+        unit, in_time = (leap, earliest + turn) if leap > step else (step, NEVER)
+    return earliest
 
 
 def setup_after(shop: Shop, previous: int, op: Op) -> float:

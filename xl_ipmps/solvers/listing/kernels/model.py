@@ -5,7 +5,9 @@ from xl_ipmps.scheduling.timing import (
     arrive,
     crews_free,
     deliver,
+    delivered,
     hold_crews,
+    lead_in,
     minutes_for,
     occupy,
     overuse,
@@ -33,11 +35,22 @@ __all__ = [
     "worked",
 ]
 
-for _hot in (arrive, clock_at, minutes_for, occupy, setup_after, start_at, transfer, worked):
+for _hot in (
+    arrive,
+    clock_at,
+    lead_in,
+    minutes_for,
+    occupy,
+    setup_after,
+    start_at,
+    transfer,
+    worked,
+):
     inlined(_hot)
 for _other in (
     crews_free,
     deliver,
+    delivered,
     hold_crews,
     overuse,
     place,
