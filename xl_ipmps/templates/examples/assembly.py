@@ -2,7 +2,8 @@
 
 from dataclasses import replace
 
-from xl_ipmps.plant.problem import Problem, Product, Resource, Step
+from xl_ipmps.plant.problem import Problem, Product, Resource, Settings, Step
+from xl_ipmps.plant.scenario import Change, Scenario
 from xl_ipmps.plant.supplies import Component, Material, Receipt
 from xl_ipmps.templates.examples.routes import chain, joined
 
@@ -58,4 +59,9 @@ PLANT = Problem(
         Component("Shelf trolley", "Tube", 2, 20),
         Component("Wheel set", "Wheel", 2),
     ),
+    scenarios=(
+        Scenario("Second operator", (Change("count", "Operator", 2),)),
+        Scenario("Half the tube", (Change("stock", "Tube", -0.5, relative=True),)),
+    ),
+    settings=Settings(time_spread=0.05),
 )

@@ -8,7 +8,8 @@ from typing import Any
 
 from xl_ipmps.plant.calendar import DAY, Calendar, Period
 from xl_ipmps.plant.orders import Order
-from xl_ipmps.plant.problem import Alternative, Problem, Product, Resource, Step
+from xl_ipmps.plant.problem import Alternative, Problem, Product, Resource, Settings, Step
+from xl_ipmps.plant.scenario import Change, Scenario
 from xl_ipmps.templates.examples.routes import Choice, chain
 
 STORY = (
@@ -100,4 +101,10 @@ PLANT = Problem(
         for name, product, quantity, due, terms in _BOOK
     ),
     downtime=(Period("Press brake", _day(4, 7), _day(4, 12)),),
+    scenarios=(
+        Scenario("Everyone works Saturday", (Change("extra_hours", None, begin=_day(5, 24)),)),
+        Scenario("Laser down on Tuesday", (Change("downtime", "Laser", begin=_day(2)),)),
+        Scenario("Third welder", (Change("count", "Welding", 3),)),
+    ),
+    settings=Settings(time_spread=0.1),
 )
