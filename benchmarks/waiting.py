@@ -36,8 +36,9 @@ from xl_ipmps.solvers.engine import DEFAULT_TIME_LIMIT
 HERE = Path(__file__).resolve().parents[1]
 SHOP = HERE / "workbook_templates" / "shop.xlsx"
 BUSY_PER_CORE = 3
+_LARGE_PLANTS = ("shop-300x80", "shop-3000x150", "shop-5000x200")
 
-# These two run in either checkout, so they use only what both have.
+# These run in either checkout, so they use only what both have.
 _PREPARE = """
 import importlib, importlib.util, json, sys, time
 from xl_ipmps.plant.problem import Problem
@@ -57,6 +58,17 @@ ends = time.monotonic() + 1
 plan = solve(problem, seed=int(sys.argv[2]), should_stop=lambda: time.monotonic() >= ends)
 print(plan.profit, flush=True)
 os._exit(0)
+"""
+_LARGE = """
+import json, sys, time, xl_ipmps
+from benchmarks import contenders, generator, machine
+from xl_ipmps.solvers.engine import solve
+name, generated, _ = sys.argv[1].partition(":0")
+problem = generator.from_name(name) if generated else xl_ipmps.read(name)
+contenders.warm_up("auto")
+began = time.monotonic()
+plan = solve(problem, seed=int(sys.argv[2]), time_limit=10)
+print(json.dumps([plan.profit, plan.gap, time.monotonic() - began, machine.peak_megabytes()]))
 """
 _KERNELS = ("search", "bounds", "listing")
 
@@ -112,7 +124,7 @@ class Setting:
 
 @cache
 def _compile(checkout: Checkout) -> None:
-    checkout.python("-c", _PREPARE, *_KERNELS)
+    checkout.python("-c", _PREPARE, "preparing", *_KERNELS)
 
 
 @cache
@@ -197,15 +209,31 @@ def uncompiled(setting: Setting) -> str:
     return setting.table("share of reference", rows)
 
 
+def large(setting: Setting) -> str:
+    """Ten seconds on the largest plants. Each figure is the worst of any seed."""
+    rows = []
+    for case in (c for name in _LARGE_PLANTS for c in find_cases(name)):
+        if any(fnmatchcase(case.name, pattern) for pattern in setting.only):
+            cells = []
+            for checkout in setting.checkouts:
+                _compile(checkout)
+                source = case.path or case.name
+                runs = [checkout.python("-c", _LARGE, source, seed) for seed in setting.seeds]
+                _, gap, seconds, peak = map(max, zip(*runs, strict=True))
+                cells.append(f"{min(runs)[0]:,.0f}, {gap:.2%}, {seconds:.1f} s, {peak:.0f} MB")
+            rows.append([case.name, *cells])
+    return setting.table("profit, gap, time, peak", rows)
+
+
 def compilation(setting: Setting) -> str:
     """Once each, as no seed affects it. An older checkout may have no list search."""
     columns = []
     for checkout in setting.checkouts:
-        whole = checkout.python("-c", _PREPARE, *_KERNELS, cold=True)
-        book = checkout.python("-c", _PREPARE, "listing", cold=True)
-        seconds = (whole["bounds"], book.get("listing"), max(whole.values()))
+        parts = _KERNELS[:2], _KERNELS[2:], ("preparing", *_KERNELS)
+        runs = (checkout.python("-c", _PREPARE, *own, cold=True) for own in parts)
+        seconds = [max(run.values(), default=None) for run in runs]
         columns.append(["" if each is None else f"{each:.0f}" for each in seconds])
-    labels = ("for a product mix", "for an order book", "all")
+    labels = ("for a product mix", "for an order book", "all, as in `addin install`")
     return setting.table("seconds", list(zip(labels, *columns, strict=True)))
 
 
@@ -251,7 +279,7 @@ def _seconds_per_move(problem: Problem, seed: int) -> float:
 
 CASES: dict[str, Callable[[Setting], str]] = {
     case.__name__.replace("_", "-"): case
-    for case in (no_limit, loss, busy, uncompiled, compilation, horizon)
+    for case in (no_limit, loss, busy, uncompiled, large, compilation, horizon)
 }
 
 
