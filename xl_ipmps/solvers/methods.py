@@ -82,7 +82,7 @@ def _mix_against_the_clock(run: Run, request: Request, opening: Opening, size: f
     small = size <= USUALLY_PROVED
     if not search.is_ready():
         if not small:
-            improve_without_kernels(run, opening, min(0.7, run.remaining() / 2))
+            improve_without_kernels(run, opening, min(1.0, run.remaining() / 2))
         if size <= _QUICKLY_BUILT:
             solve_milp(run, seconds=min(5 if size <= _SOMETIMES_PROVED else 2, run.remaining() / 2))
         if not run.over():

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import math
+import random
 import time
 from collections.abc import Callable, Sequence
+from itertools import cycle
 from typing import NamedTuple
 
 from xl_ipmps.scheduling.instance import Instance
+from xl_ipmps.scheduling.objective import WORST, score_of
 from xl_ipmps.scheduling.records import FORBIDDEN
 from xl_ipmps.scheduling.solution import Solution
 from xl_ipmps.solvers import bounds, construction, search
@@ -103,19 +106,22 @@ def open_warm(run: Run, request: Request) -> Opening | None:
 
 
 def improve_without_kernels(run: Run, opening: Opening, seconds: float) -> None:
-    """Dispatch a mix, and give its sequences their best sizes by an LP; and so on by turns."""
-    from xl_ipmps.solvers.repair import resized
+    """Dispatch sizes between the best so far and the mix, and fit them to their sequences."""
+    from xl_ipmps.solvers.repair import resized, roughly_resized
 
-    instance, over = run.instance, _after(seconds)
-    sizes, rules = opening.mix, construction.RULES_FOR_A_MIX
-    for turn in range(8 * len(rules)):
+    instance, chance, over = run.instance, random.Random(run.seed), _after(seconds)
+    sizes, best, score = opening.mix, None, WORST
+    for rule in cycle(construction.RULES_FOR_A_MIX):
         if over() or run.over():
-            return
-        solution = construction.dispatched(instance, sizes, rules[turn % len(rules)])
-        if found := resized(instance, solution, seconds / 4, node_limit=1):
+            break
+        found = roughly_resized(instance, construction.dispatched(instance, sizes, rule), seconds)
+        if found and (new := score_of(instance, found)).beats(score):
+            best, score = found, new
             run.offer(found)
-        best = run.solution.sizes if run.solution else sizes
-        sizes = [round((own + wanted) / 2) for own, wanted in zip(best, opening.mix, strict=True)]
+        pairs = zip(best.sizes if best else sizes, opening.mix, strict=True)
+        sizes = [round(own + (wanted - own) * 0.3 * chance.random()) for own, wanted in pairs]
+    if best and not run.over() and (found := resized(instance, best, seconds / 2, node_limit=1)):
+        run.offer(found)
 
 
 def carry_over(run: Run, start: Start | None) -> Solution | None:

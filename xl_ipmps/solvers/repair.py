@@ -50,6 +50,15 @@ def resized(
     return best
 
 
+def roughly_resized(instance: Instance, solution: Solution, seconds: float) -> Solution | None:
+    """As `resized`, but by one LP whose sizes are rounded down: ten times as quick."""
+    if not unsupported(instance.problem, SUPPORTS):
+        model = FixedSequences(instance, solution, linked=True)
+        if (values := solve(model.program, seconds, relaxed=True).values) is not None:
+            solution = _with_sizes(instance.shop, solution, model.sizes_of(values))
+    return shrunk(instance, solution)
+
+
 def _best_sizes(
     instance: Instance,
     sequences: Solution,

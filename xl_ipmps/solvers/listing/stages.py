@@ -28,7 +28,7 @@ _SHORT_COOLING, _FEWEST_COOLINGS = 120, 60
 """Times the square of the number of ops, the work of a short cooling; and how many of them it takes
 to do better than a long one."""
 _TIES = 300
-"""Times that square: the most work for the finish and the flow, unless they are all that is left."""
+"""Times that square: the most work for the finish and the flow, unless nothing else is left."""
 _CHECK_SECONDS_PER_OP = 1.1e-4
 
 
