@@ -1,4 +1,4 @@
-"""The modes to disturb a schedule. Each leaves it valid, with sizes that need not fit."""
+"""The ways to disturb a schedule. Each leaves it valid, with sizes that need not fit."""
 
 from xl_ipmps.solvers.chance import below, spread, uniform
 from xl_ipmps.solvers.compiling import kernel

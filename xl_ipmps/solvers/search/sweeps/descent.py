@@ -98,15 +98,16 @@ class Descent:
             late, count = self._sweep(), count + 1
             # The soft lateness exceeds the true one by the log of the number of long paths.
             excess += ((graph.state["soft"] - late) / soft - excess) * max(0.1, 1 / (count - began))
+            if late <= ON_TIME and (sizes == self._most)[self._gain > 0].all():
+                break
             if done < _SIZING:
                 continue
             over = graph.state["soft"] / soft - excess - _ALLOWANCE * (1 - done / _WHOLE)
             price = worth * math.exp(min(3.0, over))
             cost = price * self._cost()
             pull = np.maximum(-_STRONGEST_CUT, (self._gain - cost) / (np.abs(self._gain) + 1e-12))
-            speed = (_MOMENTUM * speed + soft * stride * pull) * (
-                self._present & (rounded_at > done)
-            )
+            free = self._present & (rounded_at > done)
+            speed = (_MOMENTUM * speed + soft * stride * pull) * free
             wanted = sizes + speed
             sizes[:] = np.clip(wanted, self._least, self._most)
             speed *= sizes == wanted
