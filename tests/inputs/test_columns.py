@@ -231,3 +231,42 @@ def test_it_can_hold_the_settings_that_an_export_lacks():
     assert read_with(grids, choices).problem.products[0].due == 180
     assert ["(settings)", "", "Shifts", "", "6-9", "", ""] in listing(grids, mapped(grids, choices))
     assert 'Start date is "soon"' in refusal(book(), {"Start date": "soon"})
+
+
+LOTS = [["Los", "Ware"], ["L1", "Frame"], ["L2", "Frame"], ["L3", "Shelf"]]
+AS_ORDERS = {"d": "Orders", "Los": "Order", "Ware": "Product"}
+
+
+def test_orders_with_no_quantity_are_single_units_once_each_column_is_settled():
+    grids = [sheet("Routing", ROUTING), sheet("d", with_column(LOTS, "Menge?", 5))]
+    assert "Orders has no Quantity column" in refusal(grids, AS_ORDERS)
+    reading = read_with(grids, AS_ORDERS | {"Menge?": "Ignore"})
+    assert [(order.product, order.quantity) for order in reading.problem.orders] == [
+        ("Frame", 1),
+        ("Frame", 1),
+        ("Shelf", 1),
+    ]
+    assert "each is planned as one unit" in said(reading.warnings)
+
+
+def test_a_column_that_has_a_meaning_is_not_called_unused_when_reading_fails():
+    bill = [["Product", "Component", "Quantity"], ["Frame", "Tube", 2]]
+    rows = [row for row in listing([*book(Routing=None), sheet("BOM", bill)]) if row[0] == "BOM"]
+    assert [row[4:] for row in rows[1:]] == [[title, "", ""] for title in bill[0]]
+
+
+def test_a_list_of_products_is_not_taken_for_the_missing_routing():
+    products = [["Product", "Name", "Price", "Cost"], ["P1", "Frame", 9, 2]]
+    (error,) = errors(Products=with_column(products, "Demand", 3), Routing=None)
+    assert "There is no Routing table" in error.message
+
+
+def test_a_missing_column_is_not_sought_in_a_header_with_another_meaning():
+    routing = headed(ROUTING, "Product", "Step", "Min production", "Time per unit")
+    found = said(errors(Routing=routing))
+    assert "Did you mean" not in found
+    assert "In a matrix of times, head each column with a resource's name" in found
+
+
+def test_missing_products_may_be_an_order_book():
+    assert "An order book needs only Orders and Routing" in said(errors(Products=None))

@@ -11,6 +11,7 @@ from tests.support.grids import (
     RESOURCES,
     ROUTING,
     error,
+    errors,
     headed,
     read,
     said,
@@ -278,3 +279,10 @@ def test_a_limit_in_hours_among_materials():
     assert "were read in minutes" in warning(Resources=limits, Routing=matrix)
     reading = read(Resources=limits, Routing=matrix, Settings=settings(["Time unit", "hours"]))
     assert (times(reading.problem), reading.warnings) == ([30, 60], ())
+
+
+def test_a_serial_number_is_not_taken_for_a_misspelling_of_another():
+    resources = [["Resource", "Capacity"], ["40012", 600]]
+    routing = [["Product", "Step", "Resource", "Time"], ["Frame", 10, "40013", 5]]
+    found = said(errors(Resources=resources, Routing=routing))
+    assert '"40013", which is not in Resources. Correct the name' in found

@@ -27,7 +27,8 @@ from xl_ipmps.inputs.values.totals import is_just_total
 
 _ONE_ROW_A_STEP = (
     " Each row needs a product, a resource and a time: we cannot plan from a routing that is"
-    " spread over two tables, or has a column for each step."
+    " spread over two tables, or has a column for each step. In a matrix of times, head each column"
+    " with a resource's name, just as Resources has it."
 )
 
 
@@ -137,9 +138,19 @@ def _jobs_by_machines(survey: Survey, matrix: Matrix, log: Log) -> Tables:
 def _orders(survey: Survey, book: OrderBook, log: Log) -> Table | None:
     if book.header is None:
         return None if book.is_set_aside else _optional(survey, v.ORDERS, log)
-    if survey.naming(book.header, v.ORDERS) and v.ROUTING not in book.header.kinds:
+    if _lists_single_units(book.header):
+        message = "These orders have no Quantity, so each is planned as one unit."
+        log.warn(book.header.corner, message, "If they are for more, add that column.")
+        survey.tell_of_rivals(book.header, v.ORDERS, log)
+    elif survey.naming(book.header, v.ORDERS) and v.ROUTING not in book.header.kinds:
         return _needed(survey, v.ORDERS, book.header, log)
     return _table(survey, v.ORDERS, book.header, log)
+
+
+def _lists_single_units(header: Header) -> bool:
+    """Whether the Columns sheet calls it Orders, and leaves no column that could be a Quantity."""
+    is_settled = all(c.label.is_chosen or c.label.is_ignored for c in header.columns)
+    return header.given == (v.ORDERS,) and is_settled and header.lacks(v.ORDERS) == [v.QUANTITY]
 
 
 def _without_numbers(
@@ -246,7 +257,7 @@ def _tell_lacking(header: Header, kind: Kind, field: Field, log: Log) -> None:
 
 def _closest(field: Field, strange: dict[str, Column]) -> Column | None:
     stems = {stem: stem for stem in strange}
-    found = (nearest(key, stems, cutoff=0.75) for key, is_clear in field.keys.items() if is_clear)
+    found = (nearest(key, stems, cutoff=0.86) for key, is_clear in field.keys.items() if is_clear)
     close = nearest(field.key, stems, cutoff=0.7) or next(filter(None, found), None)
     close = close or next((stem for stem in stems if field.key in stem), None)
     return strange[close] if close else None

@@ -127,7 +127,8 @@ class _Sheet:
         for column in (*table.header.columns, *table.header.aside)[:_MOST_COLUMNS]:
             line = self._column(column, sharing)
             if not table.is_matrix or (table.kind is not v.ROUTING and line.read_as):
-                lines.append(line._replace(note=line.note or UNUSED * (column in doubted)))
+                is_unused = column in doubted and not line.read_as
+                lines.append(line._replace(note=line.note or UNUSED * is_unused))
         return Listed(self.name, corner.address, lines, corner=corner)
 
     def _column(self, column: Column, sharing: Sequence[Table]) -> Line:

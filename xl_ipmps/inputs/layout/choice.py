@@ -125,7 +125,9 @@ class Survey:
             f"There is no {kind.title} table{f' on {sheets}' * bool(sheets)}. "
             f"We need it for {kind.purpose[0].lower()}{kind.purpose[1:]}",
             f"If it is there under other headers, say what they are {ON_COLUMNS}. If not, add a "
-            f"sheet called {kind.title} with the headers {columns}.",
+            f"sheet called {kind.title} with the headers {columns}."
+            + " An order book needs only Orders and Routing."
+            * (kind is v.PRODUCTS),
         )
 
     def naming(self, header: Header, kind: Kind) -> int:
@@ -196,7 +198,8 @@ class Survey:
         if kind is v.SETTINGS:
             return v.SCENARIOS in header.kinds
         if kind is v.ROUTING:
-            return v.CHANGEOVERS in header.kinds
+            is_products = header.resembles(v.PRODUCTS) and not self.naming(header, kind)
+            return v.CHANGEOVERS in header.kinds or (is_products and not _tells_of_steps(header))
         if kind is not v.RESOURCES:
             return False
         is_routing = v.ROUTING in header.kinds and (
@@ -210,6 +213,12 @@ class Survey:
 def wording(header: Header) -> tuple[tuple[int, str], ...]:
     """Equal for a header and its repeat at the top of each printed page."""
     return tuple((c.at, c.label.text.casefold()) for c in header.columns if c.label.matches)
+
+
+def _tells_of_steps(header: Header) -> bool:
+    """Whether it has a time, or a column that can only be the step or its resource."""
+    clear = {f for c in header.columns for f, is_so in c.label.fields(v.ROUTING).items() if is_so}
+    return v.TIME not in header.lacks(v.ROUTING) or bool(clear & {v.STEP, v.RESOURCE})
 
 
 def _has_numbers(header: Header) -> bool:

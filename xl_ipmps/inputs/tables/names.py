@@ -57,7 +57,8 @@ class Names:
 
     def remedy(self, value: Value) -> str:
         key = name_key(value)
-        if key not in self.suggested and len(self.suggested) < _MOST_SUGGESTIONS:
+        is_word = not key.isdecimal()  # serial numbers all resemble each other
+        if is_word and key not in self.suggested and len(self.suggested) < _MOST_SUGGESTIONS:
             self.suggested[key] = nearest(key, self.by_key)
         if close := self.suggested.get(key):
             return f"Did you mean {quoted(close)}? If not, add it to {self.table}."
