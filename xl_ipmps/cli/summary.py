@@ -30,6 +30,7 @@ def _quantities(problem: Problem, plan: Plan) -> list[str]:
     """Of many products, those that earn most are shown."""
     shown = sales(problem, plan)
     if len(shown) > _MOST_PRODUCTS:
+        shown = [each for each in shown if each.made or each.throughput or each.product.demand]
         shown = sorted(shown, key=lambda each: -each.throughput)[:_MOST_PRODUCTS]
     optional = {
         "Buy": [each.bought for each in shown],

@@ -174,10 +174,8 @@ def test_on_a_mac_alerts_stay_on_while_the_planner_works(app, book, monkeypatch)
     assert seen and all(seen)
 
 
-@pytest.mark.parametrize(
-    ("action", "state"),
-    [*((action, "fresh") for action in trial.BUTTONS), ("solve", "solved"), ("promise", "solved")],
-)
+@pytest.mark.parametrize("state", ["fresh", "solved"])
+@pytest.mark.parametrize("action", trial.BUTTONS)
 def test_each_button_twice_as_doctor_presses_it(
     app, opened, saw, action, state, monkeypatch, studied
 ):

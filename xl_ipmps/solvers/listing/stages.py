@@ -27,6 +27,8 @@ _LONGEST_EPOCH = 100 * WORK_PER_UNIT
 _SHORT_COOLING, _FEWEST_COOLINGS = 120, 60
 """Times the square of the number of ops, the work of a short cooling; and how many of them it takes
 to do better than a long one."""
+_MOST_RESTARTED = 250
+"""Ops. A longer list gains more from one long cooling, however much time there is."""
 _TIES = 300
 """Times that square: the most work for the finish and the flow, unless nothing else is left."""
 _CHECK_SECONDS_PER_OP = 1.1e-4
@@ -59,7 +61,7 @@ class Annealing:
         self.walkers = [Walker(run.instance, seed, halt) for seed in seeds.tolist()]
         self.ops = len(run.instance.shop.ops)
         self._offered_at = 0
-        self.may_restart = True
+        self.may_restart = self.ops <= _MOST_RESTARTED
         """Whether walks may leave their starts far behind."""
         self.rank: Callable[[Walker], Any] = cmp_to_key(_compare)
         self.between_epochs: Callable[[float], None] = self._offer_if_due
