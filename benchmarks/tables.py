@@ -61,7 +61,7 @@ def _amount(value: float | None) -> str:
 
 
 def _percent(share: float | None, decimals: int = 2) -> str:
-    return "" if share is None else f"{share:.{decimals}%}"
+    return "" if share is None else f"{share:z.{decimals}%}"
 
 
 def _value(record: Record | None) -> str:

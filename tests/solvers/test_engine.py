@@ -2,6 +2,7 @@
 
 import math
 import threading
+import time
 from dataclasses import replace
 
 import pytest
@@ -12,7 +13,7 @@ from tests.support.plants import plant, product, random_features, random_plant
 from tests.support.replay import replay
 from xl_ipmps.plant.checker import check
 from xl_ipmps.plant.errors import InputError, NoPlanError
-from xl_ipmps.solvers import engine, methods
+from xl_ipmps.solvers import construction, engine, methods
 
 
 @pytest.fixture(scope="module")
@@ -141,3 +142,17 @@ def test_bad_options_are_refused_with_a_remedy(shop, options):
     with pytest.raises(InputError) as error:
         engine.solve(shop, **options)
     assert error.value.findings[0].remedy
+
+
+def test_a_large_plan_that_comes_after_the_limit_is_waited_for(monkeypatch):
+    def slow(run, request):
+        run.offer(construction.dispatched(run.instance))
+        run.opened = True
+        time.sleep(0.3)
+        run.offer(construction.dispatched(run.instance, [10.0]))
+
+    monkeypatch.setattr(engine, "carry_out", slow)
+    monkeypatch.setattr(engine, "_GRACE", 0)
+    monkeypatch.setattr(engine, "_GRACE_PER_OP", 60)
+    problem = plant(100, product("A", 1, 10, ("Saw", 1)))
+    assert engine.solve(problem, time_limit=0).profit == 10
