@@ -17,6 +17,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
+from xl_ipmps.plant.problem import Alternative, Problem, Product, Resource, Step
 from xl_ipmps.solvers.run import Run
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -71,6 +72,12 @@ def entry(function: F) -> F:
     if folder is not None and hasattr(dispatcher, "_cache"):  # not under NUMBA_DISABLE_JIT
         dispatcher._cache = _ForgivingCache(dispatcher._cache)
     return cast(F, dispatcher)
+
+
+def smallest_plant() -> Problem:
+    """One op on one machine, to call a kernel on so that it is loaded."""
+    product = Product("P", 1, 0, 1, (Step(1, (Alternative("R", 1),)),))
+    return Problem((product,), (Resource("R", 1),))
 
 
 def is_compiled(sources: Path) -> bool:

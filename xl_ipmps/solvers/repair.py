@@ -51,7 +51,7 @@ def resized(
 
 
 def roughly_resized(instance: Instance, solution: Solution, seconds: float) -> Solution | None:
-    """As `resized`, but by one LP whose sizes are rounded down: ten times as quick."""
+    """As `resized`, but by one LP whose sizes are rounded down: far quicker."""
     if not unsupported(instance.problem, SUPPORTS):
         model = FixedSequences(instance, solution, linked=True)
         if (values := solve(model.program, seconds, relaxed=True).values) is not None:

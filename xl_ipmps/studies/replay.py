@@ -14,11 +14,11 @@ from zlib import crc32
 import numpy as np
 from numpy.typing import NDArray
 
-from xl_ipmps.plant.problem import Alternative, Problem, Product, Resource, Step
+from xl_ipmps.plant.problem import Alternative, Problem, Product
 from xl_ipmps.scheduling.instance import instance_of
 from xl_ipmps.scheduling.records import Shop
 from xl_ipmps.scheduling.solution import Solution
-from xl_ipmps.solvers.compiling import announced, is_compiled
+from xl_ipmps.solvers.compiling import announced, is_compiled, smallest_plant
 from xl_ipmps.solvers.run import Run
 
 if TYPE_CHECKING:
@@ -42,8 +42,7 @@ def prepare(run: Run) -> None:
 
 @cache
 def _load_kernel() -> None:
-    product = Product("P", 1, 0, 1, (Step(1, (Alternative("R", 1),)),))
-    Futures(Problem((product,), (Resource("R", 1),)), 0, 0, 1).replay(Solution([1], [(0, 0)]))
+    Futures(smallest_plant(), 0, 0, 1).replay(Solution([1], [(0, 0)]))
 
 
 def time_spread(problem: Problem, way: Alternative) -> float:

@@ -10,11 +10,11 @@ from functools import cache
 from pathlib import Path
 
 from xl_ipmps.plant.plan import Operation
-from xl_ipmps.plant.problem import Alternative, Problem, Product, Resource, Step
+from xl_ipmps.plant.problem import Problem
 from xl_ipmps.scheduling.features import Feature, features_of
 from xl_ipmps.scheduling.instance import instance_of
 from xl_ipmps.scheduling.solution import Solution
-from xl_ipmps.solvers.compiling import announced, is_compiled
+from xl_ipmps.solvers.compiling import announced, is_compiled, smallest_plant
 from xl_ipmps.solvers.run import Run
 
 _KERNELS = Path(__file__).parent / "kernels"
@@ -46,8 +46,7 @@ def _load_kernels() -> None:
 
     from xl_ipmps.solvers.listing.walker import Walker
 
-    product = Product("P", 1, 0, 1, (Step(1, (Alternative("R", 1),)),))
-    walker = Walker(instance_of(Problem((product,), (Resource("R", 1),))), 1, np.zeros(1, np.int64))
+    walker = Walker(instance_of(smallest_plant()), 1, np.zeros(1, np.int64))
     walker.go_to(Solution([1], [(0, 0)]))
     walker.anneal(0)
     walker.enumerate(np.zeros((0, 1)), ties=False, work=0)

@@ -13,9 +13,10 @@ from pathlib import Path
 
 from xl_ipmps.plant.problem import Problem
 from xl_ipmps.scheduling.features import Feature, unsupported
+from xl_ipmps.scheduling.instance import instance_of
 from xl_ipmps.scheduling.records import NEVER
 from xl_ipmps.scheduling.solution import Solution
-from xl_ipmps.solvers.compiling import announced, is_compiled
+from xl_ipmps.solvers.compiling import announced, is_compiled, smallest_plant
 from xl_ipmps.solvers.run import Run
 from xl_ipmps.solvers.search import sweeps
 
@@ -55,10 +56,10 @@ def prepare(run: Run) -> None:
 def _load_kernels() -> None:
     import numpy as np
 
-    from xl_ipmps.solvers.search.layout import smallest
+    from xl_ipmps.solvers.search.layout import Layout
     from xl_ipmps.solvers.search.walker import Walker
 
-    layout = smallest()
+    layout = Layout(instance_of(smallest_plant()))
     walker = Walker(layout, np.random.default_rng(0), 1.0)
     walker.arrange(layout.slots(), layout.targets([0], split=False), 0)
     walker.anneal(0)

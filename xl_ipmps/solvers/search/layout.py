@@ -7,8 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from xl_ipmps.plant.problem import Alternative, Problem, Product, Resource, Step
-from xl_ipmps.scheduling.instance import Instance, instance_of
+from xl_ipmps.scheduling.instance import Instance
 from xl_ipmps.scheduling.records import NO_MACHINE
 from xl_ipmps.scheduling.solution import Solution
 from xl_ipmps.solvers.limits import limits_of
@@ -174,12 +173,6 @@ class Layout:
         for column, field in enumerate(("feeders", "consumers", "links_end")):
             self.ops[field][: len(spans)] = [span[column] for span in spans]
         return np.array(links, np.int64)
-
-
-def smallest() -> Layout:
-    """One op on one machine, to call a kernel on so that it is loaded."""
-    product = Product("P", 1, 0, 1, (Step(1, (Alternative("R", 1),)),))
-    return Layout(instance_of(Problem((product,), (Resource("R", 1),))))
 
 
 def filled(slots: Array) -> Array:

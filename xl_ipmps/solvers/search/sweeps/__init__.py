@@ -5,15 +5,11 @@ from __future__ import annotations
 from functools import cache
 from pathlib import Path
 
-from xl_ipmps.solvers.compiling import announced, is_compiled
+from xl_ipmps.scheduling.instance import instance_of
+from xl_ipmps.solvers.compiling import announced, smallest_plant
 from xl_ipmps.solvers.run import Run
 
 _KERNELS = Path(__file__).parent / "kernels"
-
-
-def is_ready() -> bool:
-    """Whether sweeps can start without compiling."""
-    return is_compiled(_KERNELS)
 
 
 def prepare(run: Run) -> None:
@@ -24,7 +20,7 @@ def prepare(run: Run) -> None:
 
 @cache
 def _load_kernel() -> None:
-    from xl_ipmps.solvers.search.layout import smallest
+    from xl_ipmps.solvers.search.layout import Layout
     from xl_ipmps.solvers.search.sweeps.sweeper import Sweeper
 
-    Sweeper(smallest(), 0).sweep(backwards=False)
+    Sweeper(Layout(instance_of(smallest_plant())), 0).sweep(backwards=False)
